@@ -1,0 +1,173 @@
+"""The start of a contact line: frequency, mode, date and time, in the spellings that people use."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date
+
+from robot.clock import midnight
+
+NO_TIME = -(10**9)
+OFF_BAND = "?"
+BANDS = {
+    "160m": (1800, 2000),
+    "80m": (3500, 4000),
+    "60m": (5250, 5450),
+    "40m": (7000, 7300),
+    "30m": (10100, 10150),
+    "20m": (14000, 14350),
+    "17m": (18068, 18168),
+    "15m": (21000, 21450),
+    "12m": (24890, 24990),
+    "10m": (28000, 29700),
+    "6m": (50000, 54000),
+    "4m": (70000, 71000),
+    "2m": (144000, 148000),
+    "70cm": (420000, 450000),
+    "23cm": (1240000, 1300000),
+}
+_BAND_NAMES = {
+    **{band.upper(): band for band in BANDS},
+    **{band[:-1]: band for band in ("160m", "80m", "40m", "20m", "15m", "10m")},
+    "75M": "80m",
+    "432": "70cm",
+    "1.2G": "23cm",
+    "18": "17m",
+    "24": "12m",
+}
+_MODE_SPELLINGS = {
+    "CW": "CW CW-R CWR CW-U CW-L CWU CWL CW-N A1A A1 A2A",
+    "SSB": "PH SSB LSB USB PHONE FONE FONIA J3E A3J AM SSB-L SSB-U",
+    "FM": "FM F3E NFM",
+    "RTTY": "RY RTTY RTTY-R RTTYR RTY FSK FSK-R AFSK F1B",
+    "PSK": "PS PSK PSK63 PSK31 PSK125 PSK-63 PSK-31 BPSK BPSK63 BPSK31 BPSK125 BPSK-63 QPSK63 PK G1B",
+    "DIGI": "DG DIGI DIG DIGITAL DATA FT8 FT4 MFSK",
+}
+MODES = {spelling: mode for mode, spellings in _MODE_SPELLINGS.items() for spelling in spellings.split()}
+_PLAIN_MODES = {"CW", "PH", "SSB", "FM", "RY", "RTTY", "PS", "PSK", "PSK63", "DG"}
+_MONTH_NAMES = (
+    "JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC",
+    "STY LUT MAR KWI MAJ CZE LIP SIE WRZ PAŹ LIS GRU",
+    "I II III IV V VI VII VIII IX X XI XII",
+)
+_MONTHS = {name: n for names in _MONTH_NAMES for n, name in enumerate(names.split(), 1)}
+
+_ANY_MODE = "|".join(sorted(MODES, key=len, reverse=True))
+_ANY_MONTH = "(?:" + "|".join(sorted(_MONTHS, key=len, reverse=True)) + r")[^\W\d]{0,9}"
+_YEAR = r"(?:(?:19|20)\d\d|\d\d)"
+_FREQUENCY = re.compile(rf"\d{{1,10}}(?:[.,]\d{{1,6}}){{0,2}}(?: ?(?:[KM]HZ|CM|M|G))?(?= |$|{_ANY_MODE})")
+_MODE = re.compile(rf"(?:{_ANY_MODE})(?= |$|\d{{4}}[-./]|\d{{8}} |\d\d[-./])|PSK (?:31|63)(?= )")
+_DATE = re.compile(
+    rf"\d{{4}}[-./]\d\d?[-./]\d\d?|\d\d?[-./]\d\d?[-./]{_YEAR}|\d{{4}}[-./]{_ANY_MONTH}[-./]\d\d?"
+    rf"|\d\d?[-./ ]?{_ANY_MONTH}[-./ ]?{_YEAR}(?![A-Z\d])|{_ANY_MONTH} \d\d?,? (?:19|20)\d\d"
+)
+_BARE_DATE = re.compile(r"\d{8}(?=[ T]|\d{4})|\d{6}(?= )|20\d\d \d\d \d\d(?= )|\d\d \d\d 20\d\d(?= )")
+_TIME = re.compile(
+    r"T?(?:(\d\d?)[:.,H-]?(\d\d)(?:[:.]?[0-5]\d)?(?: ?(Z|UTC|AM|PM))?(?= |$)|(\d\d):?(\d\d)(?=\d?[A-Z]+\d|[A-Z]\d))"
+)
+Prefer = Callable[[date], bool]
+
+
+@dataclass(slots=True)
+class Head:
+    khz: int = 0
+    band: str = ""
+    mode: str = ""
+    minute: int = NO_TIME
+    rest: str = ""
+    # Problem codes, each with the text that was interpreted and what it was taken for.
+    quirks: list[tuple[str, str, str]] = field(default_factory=list)
+
+
+def read_frequency(text: str) -> tuple[int, str]:
+    """Kilohertz and band. The kilohertz are 0 where the text only names a band, as 3500 and 80M do."""
+    text = text.replace(",", ".").replace(" ", "")
+    if text in _BAND_NAMES:
+        return 0, _BAND_NAMES[text]
+    if text.endswith(("M", "G")):
+        return 0, OFF_BAND
+    whole, *decimals = text.removesuffix("KHZ").removesuffix("MHZ").split(".")
+    number = float(f"{whole}.{''.join(decimals) or 0}")
+    for khz in (number, number * 1000, number / 1000):
+        for band, (low, high) in BANDS.items():
+            if low <= round(khz, 3) <= high:
+                rough = khz != number and len("".join(decimals)) < 2 and number < 1000
+                return 0 if khz == low or rough else int(round(khz, 3)), band
+    return int(number), OFF_BAND
+
+
+def read_date(text: str, prefer: Prefer) -> date | None:
+    """Where day, month and year could be read in several orders, a day of the contest wins, and then day first."""
+    parts = re.findall(r"\d+|[^\W\d]+", text)
+    if len(parts) == 1:
+        orders = [(text[:-4], text[-4:-2], text[-2:]), (text[4:], text[2:4], text[:2]), (text[4:], text[:2], text[2:4])]
+    elif parts[0].isalpha():
+        orders = [(parts[2], parts[0], parts[1])]
+    elif len(parts[0]) == 4:
+        swapped = parts[1].isdigit() and int(parts[1]) > 12
+        orders = [(parts[0], parts[2], parts[1]) if swapped else (parts[0], parts[1], parts[2])]
+    else:
+        orders = [(parts[2], parts[1], parts[0]), (parts[2], parts[0], parts[1]), (parts[0], parts[1], parts[2])]
+    days = []
+    for year, month, day in orders:
+        with suppress(ValueError, KeyError):
+            number = int(month) if month.isdigit() else _MONTHS.get(month) or _MONTHS[month[:3]]
+            found = date(int(year) + 2000 * (len(year) == 2), number, int(day))
+            if 1970 < found.year < 2100:
+                days.append(found)
+    return next(filter(prefer, days), days[0] if days else None)
+
+
+def _read_time(found: re.Match[str]) -> int | None:
+    hour, minute = int(found[1] or found[4]), int(found[2] or found[5])
+    if found[3] in ("AM", "PM") and hour <= 12:
+        hour = hour % 12 + 12 * (found[3] == "PM")
+    return hour * 60 + minute if hour < 24 and minute < 60 else None
+
+
+def read_head(text: str, prefer: Prefer) -> Head:
+    """Reads what it can, in any order, and leaves the rest of the line. The text has single spaces."""
+    head = Head()
+    day: date | None = None
+    minute: int | None = None
+    dated = timed = False
+    for _ in range(5):
+        word = text.partition(" ")[0]
+        bare = not dated and bool(head.band or head.mode)
+        if not dated and (found := _DATE.match(text) or (bare and _BARE_DATE.match(text)) or None):
+            word, dated = found[0], True
+            day = read_date(word, prefer)
+            if day and word != day.isoformat():
+                head.quirks.append(("date-format", word, day.isoformat()))
+        elif not timed and (dated or (head.band and head.mode)) and (found := _TIME.match(text)):
+            word, timed = found[0], True
+            minute = _read_time(found)
+            if minute is not None and not (len(word) == 4 and word.isdigit()):
+                head.quirks.append(("time-format", word, f"{minute // 60:02}{minute % 60:02}"))
+        elif not head.band and not (timed and head.mode) and (found := _FREQUENCY.match(text)):
+            word = found[0]
+            head.khz, head.band = read_frequency(word)
+            if head.band != OFF_BAND and not (word.isdigit() and (1800 <= int(word) < 10**6 or 49 < int(word) != 80)):
+                head.quirks.append(("frequency-format", word, f"{head.khz} kHz" if head.khz else head.band))
+        elif not head.mode and (found := _MODE.match(text)):
+            word = found[0]
+            head.mode = MODES[word.replace(" ", "")]
+            if word not in _PLAIN_MODES:
+                head.quirks.append(("mode-spelling", word, head.mode))
+        elif timed or not word or (dated and not re.match(r"\d[\dO?X]|.*:", word)):
+            break
+        elif not head.mode and not dated and re.fullmatch(r"[A-Z][A-Z0-9-]{1,9}", word) and head.band:
+            head.mode = word  # a mode that no contest here uses
+        elif dated:
+            timed = True
+        elif head.band and head.mode:
+            dated = True
+        text = text[len(word) :]
+        if text[:1] not in ("", " ", "T"):
+            head.quirks.append(("fused-fields", word + text.partition(" ")[0], f"{word} {text.partition(' ')[0]}"))
+        text = text.lstrip()
+    if day and minute is not None:
+        head.minute = midnight(day) + minute
+    head.rest = text
+    return head

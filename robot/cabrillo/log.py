@@ -1,0 +1,48 @@
+"""A log as it was read: headers, contacts and problems."""
+
+import re
+from dataclasses import dataclass
+
+from msgspec import Struct
+
+from robot.cabrillo.exchange import Exchange
+from robot.cabrillo.head import NO_TIME
+from robot.cabrillo.sheet import Sheet
+from robot.problems import Problem
+
+EMAIL = re.compile(r"[A-Za-z0-9_.+'=-]{1,64}@[A-Za-z0-9-]{1,63}(?:\.[A-Za-z0-9-]{1,63}){1,8}")
+
+
+class Qso(Struct, gc=False):
+    """One contact line. In a listener's log, `own` and `call` are the two stations heard."""
+
+    line: int
+    khz: int
+    band: str
+    mode: str
+    minute: int
+    own: str
+    sent: Exchange
+    call: str
+    received: Exchange
+    excluded: bool
+
+    @property
+    def placed(self) -> bool:
+        """Whether its band, mode and time were all read."""
+        return bool(self.band and self.mode) and self.minute != NO_TIME
+
+
+@dataclass
+class Log:
+    call: str
+    sheet: Sheet
+    qsos: list[Qso]
+    problems: list[Problem]
+    # The QSO lines read: X-QSO lines and those with no readable band, mode or time are left out.
+    count: int
+
+    @property
+    def email(self) -> str:
+        values = [value for tag in ("EMAIL", "ADDRESS") for value in self.sheet.headers.get(tag, ())]
+        return next((found[0] for value in values if (found := EMAIL.search(value))), "")

@@ -1,0 +1,270 @@
+"""Reads a sheet's contact lines. Tidy lines take a fast path of look-ups; the rest are worked out one by one."""
+
+import re
+import sys
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Generic, TypeVar
+
+from robot.cabrillo import convert
+from robot.cabrillo.exchange import Exchange, ExchangeReader, Field
+from robot.cabrillo.head import NO_TIME, Prefer, read_head
+from robot.cabrillo.log import Log, Qso
+from robot.cabrillo.sheet import Sheet
+from robot.cabrillo.tail import LEFTOVERS, Habits, Tail, is_swapped, read_tail
+from robot.callsigns.shape import has_call_letters, is_call, is_listener_id
+from robot.problems import Problem, Quirks, error, warning
+
+_TIDY_TAIL = r"(\S+) +((?:[0-9]+[A-Z]* +|[A-Z]+ +)+)(\S+) +(.+)"
+_TIDY_LINE = re.compile(r" *(\S+ +\S+) +(\S+ \S+) +" + _TIDY_TAIL)
+_TIDY_REST = re.compile(_TIDY_TAIL)
+# Ř and Ų are what a slashed zero becomes in the Central European and Baltic code pages.
+_LOOK_ALIKES = str.maketrans("Ø∅ŘŲАВЕКМНОРСТХУІ‐‑–—", "0000ABEKMHOPCTXYI----")
+_SEPARATORS = re.compile(r"[;|\"]|,(?![0-9])|(?<![0-9]),|(?<=[0-9]{4}),(?=[0-9]{3})")
+T = TypeVar("T")
+
+
+class _Memo(dict[str, T], Generic[T]):
+    """Remembers a function's results. Forgets them all when full, so a long-running daemon does not grow."""
+
+    def __init__(self, work_out: Callable[[str], T]) -> None:
+        self._work_out = work_out
+
+    def __missing__(self, key: str) -> T:
+        if len(self) > 100_000:
+            self.clear()
+        value = self[key] = self._work_out(key)
+        return value
+
+
+def _tidy_front(text: str) -> tuple[int, str, str] | None:
+    head = read_head(" ".join(text.split()), bool)
+    tidy = head.band and head.mode and not head.quirks and not head.rest
+    return (head.khz, head.band, sys.intern(head.mode)) if tidy else None
+
+
+def _tidy_time(text: str) -> int | None:
+    head = read_head(text, bool)
+    return None if head.quirks or head.rest or head.minute == NO_TIME else head.minute
+
+
+_FRONTS = _Memo(_tidy_front)
+_TIMES = _Memo(_tidy_time)
+_CALLS = _Memo(lambda text: text if is_call(text) else None)
+
+
+class LogReader:
+    """Reads the logs of one contest. With no fields it checks the format alone."""
+
+    def __init__(
+        self, fields: tuple[Field, ...] = (), prefer: Prefer = bool, only_band: str = "", only_mode: str = ""
+    ) -> None:
+        self.exchanges = ExchangeReader(fields)
+        self.prefer = prefer
+        self.only_band, self.only_mode = only_band, only_mode
+        self.tidy_sent = [self._tidy(phone, last=False) for phone in (False, True)]
+        self.tidy_received = [self._tidy(phone, last=True) for phone in (False, True)]
+
+    def _tidy(self, phone: bool, last: bool) -> _Memo[Exchange | None]:
+        def read(text: str) -> Exchange | None:
+            exchange = self.exchanges.read(text, phone)
+            untidy = exchange.missing or exchange.odd or not exchange.text
+            return None if untidy or (not last and set(exchange.quirks) & set(LEFTOVERS)) else exchange
+
+        return _Memo(read)
+
+    def read(self, sheet: Sheet, call_hint: str = "", listener: bool = False, one_sided: bool = False) -> Log:
+        """`call_hint` serves when neither the header nor the lines name the entrant."""
+        if not sheet.is_log or any(problem.severity == "error" for problem in sheet.problems):
+            return Log("", sheet, [], list(sheet.problems), 0)
+        problems = list(sheet.problems)
+        call = header_call(sheet)
+        contacts = sheet.contacts
+        if sheet.records:
+            call = call or _clean_call(convert.own_call(sheet)) or call_hint
+            fields = self.exchanges.fields
+            contacts, found = convert.contact_lines(sheet, call, fields, self.only_band, self.only_mode, listener)
+            problems += found
+        reading = _Reading(self, contacts, call, listener, one_sided)
+        qsos = reading.read()
+        if sheet.records:
+            problems += [] if problems[-1].severity == "error" else self._lacking(qsos, one_sided)
+            reading.quirks.lines = {k: v for k, v in reading.quirks.lines.items() if not k.endswith("-format")}
+        problems += reading.quirks.problems(notes=("transmitter-id",)) + reading.unreadable
+        call = _settle_call(sheet, call, [] if listener else qsos, call_hint, problems)
+        if not qsos:
+            problems.append(error("no-contacts"))
+        elif reading.unplaced == len(qsos):
+            problems.append(error("no-readable-contact"))
+        count = sum(not qso.excluded and qso.placed for qso in qsos) if reading.irregular else len(qsos)
+        return Log(call, replace(sheet, contacts=[], records=[]), qsos, problems, count)
+
+    def _lacking(self, qsos: list[Qso], one_sided: bool) -> list[Problem]:
+        sent = set.intersection(*(set(qso.sent.missing) for qso in qsos))
+        received = set() if one_sided else set.intersection(*(set(qso.received.missing) for qso in qsos))
+        return convert.missing_columns(sent, received, self.exchanges.fields)
+
+
+class _Reading:
+    """One pass over one log's lines, repeated if the pass shows a habit that changes how they read."""
+
+    def __init__(
+        self, reader: LogReader, contacts: list[tuple[int, str, bool]], call: str, listener: bool, one_sided: bool
+    ) -> None:
+        self.reader, self.contacts, self.call = reader, contacts, call
+        self.listener, self.one_sided = listener, one_sided
+        self.habits: Habits | None = None
+        self.irregular = any(excluded for _, _, excluded in contacts)
+        self._reset()
+
+    def _reset(self) -> None:
+        self.quirks = Quirks()
+        self.unreadable: list[Problem] = []
+        self.unplaced = 0
+
+    def read(self) -> list[Qso]:
+        qsos = self._read_fast()
+        habits = self.habits
+        if habits and [field.kind for field in self.reader.exchanges.fields[:1]] == ["rst"]:
+            habits.swapped_sent = is_swapped([qso.sent for qso in qsos])
+            habits.swapped_received = is_swapped([qso.received for qso in qsos])
+            if habits.swapped_sent or habits.swapped_received:
+                self._reset()
+                qsos = [self._read_slowly(*contact) for contact in self.contacts]
+                self.quirks.add("swapped-exchange", qsos[0].line)
+        self._drop_stray_transmitter_ids(qsos)
+        return qsos
+
+    def _read_fast(self) -> list[Qso]:
+        qsos: list[Qso] = []
+        match, add = _TIDY_LINE.match, qsos.append
+        all_sent, all_received = self.reader.tidy_sent, self.reader.tidy_received
+        fronts, times, calls = _FRONTS, _TIMES, _CALLS
+        for number, text, excluded in self.contacts:
+            if (found := match(text)) and text.isascii():
+                front_text, time_text, own_text, sent_text, call_text, received_text = found.groups()
+                if front := fronts[front_text]:
+                    khz, band, mode = front
+                    minute, own, call = times[time_text], calls[own_text], calls[call_text]
+                    phone = mode == "SSB" or mode == "FM"
+                    sent, received = all_sent[phone][sent_text], all_received[phone][received_text]
+                    if minute and own and call and sent and received and text.isupper():
+                        add(Qso(number, khz, band, mode, minute, own, sent, call, received, excluded))
+                        if sent.quirks or received.quirks:
+                            self._note_exchanges(number, sent, received)
+                        continue
+            add(self._read_slowly(number, text, excluded))
+        return qsos
+
+    def _note_exchanges(self, number: int, sent: Exchange, received: Exchange) -> None:
+        for code in dict.fromkeys(sent.quirks + received.quirks):
+            self.quirks.add(code, number, read=(sent if code in sent.quirks else received).text)
+
+    def _read_slowly(self, number: int, written: str, excluded: bool) -> Qso:
+        text = written[:400].upper()
+        if not text.isascii() and (latin := text.translate(_LOOK_ALIKES)) != text:
+            self.quirks.add("look-alike-letters", number)
+            text = latin
+        # Digits of other scripts would pass for numbers.
+        text = text if text.isascii() else re.sub(r"(?![0-9])\d", "?", text)
+        head = read_head(" ".join(_SEPARATORS.sub(" ", text).split()), self.reader.prefer)
+        for code, found, read in head.quirks:
+            self.quirks.add(code, number, found=found, read=read)
+        tail = self._read_tail(self._without_listener(head.rest), head.mode in ("SSB", "FM"))
+        qso = Qso(number, head.khz, head.band, head.mode, head.minute, *tail[:4], excluded)
+        lacks = [
+            name
+            for name, there in (
+                ("frequency", qso.band),
+                ("mode", qso.mode),
+                ("time", qso.minute != NO_TIME),
+                ("call", qso.call),
+            )
+            if not there
+        ]
+        if lacks:
+            self.unplaced += 1
+            self.irregular = True
+            self.unreadable.append(warning(f"unreadable-{lacks[0]}", number, text=" ".join(written.split())[:100]))
+        else:
+            self._note_tail(number, tail)
+        return qso
+
+    def _without_listener(self, text: str) -> str:
+        first, _, rest = text.partition(" ")
+        if self.listener and (first == self.call or (is_listener_id(first) and is_call(rest.partition(" ")[0]))):
+            return rest
+        return text
+
+    def _read_tail(self, text: str, phone: bool) -> Tail:
+        habits = self.habits = self.habits or Habits([text for _, text, _ in self.contacts[:300]])
+        if not (habits.swapped_sent or habits.swapped_received) and (found := _TIDY_REST.match(text)):
+            own, call = _CALLS[found[1]], _CALLS[found[3]]
+            sent, received = self.reader.tidy_sent[phone][found[2]], self.reader.tidy_received[phone][found[4]]
+            if own and call and sent and received:
+                return Tail(own, sent, call, received, "")
+        return read_tail(text, self.reader.exchanges, phone, self.call, habits, self.one_sided)
+
+    def _note_tail(self, number: int, tail: Tail) -> None:
+        self._note_exchanges(number, tail.sent, tail.received)
+        if tail.fused:
+            self.quirks.add("fused-call", number, found=tail.fused)
+        if not is_call(tail.call):
+            self.quirks.add("odd-worked-call", number, found=tail.call)
+        if tail.sent.missing:
+            self.quirks.add("sent-missing", number, fields=", ".join(tail.sent.missing))
+        if tail.received.missing and not self.one_sided:
+            self.quirks.add("received-missing", number, fields=", ".join(tail.received.missing))
+
+    def _drop_stray_transmitter_ids(self, qsos: list[Qso]) -> None:
+        """In a log with a transmitter column, "599 1" lacks its number: it does not hold the number 1."""
+        if not len(qsos) > len(self.quirks.lines.get("transmitter-id", ())) >= max(4, 0.8 * len(qsos)):
+            return
+        for qso in qsos:
+            rest, _, last = qso.received.text.rpartition(" ")
+            if last in ("0", "1") and not set(qso.received.quirks) & set(LEFTOVERS):
+                qso.received = self.reader.exchanges.read(rest, qso.mode in ("SSB", "FM"))
+                if qso.received.missing and qso.call:
+                    self.quirks.add("received-missing", qso.line, fields=", ".join(qso.received.missing))
+
+
+def _clean_call(text: str) -> str:
+    text = re.sub(r" *([/-]) *", r"\1", text[:100].upper().translate(_LOOK_ALIKES)).strip(" .,;\"'<>")
+    for word in (*re.split(r"[ ,;()]+", text), text.replace(" ", "")):
+        if is_call(word) or is_listener_id(word):
+            return word
+    return text if has_call_letters(text) else ""
+
+
+def header_call(sheet: Sheet) -> str:
+    return next(filter(None, map(_clean_call, sheet.headers.get("CALLSIGN", ()))), "")
+
+
+def _settle_call(sheet: Sheet, call: str, qsos: list[Qso], hint: str, problems: list[Problem]) -> str:
+    line = sheet.header_lines.get("CALLSIGN")
+    owns = Counter([qso.own for qso in qsos])
+    usual = next((own for own, _ in owns.most_common() if has_call_letters(own)), "")
+    named = list(dict.fromkeys(filter(None, map(_clean_call, sheet.headers.get("CALLSIGN", ())))))
+    if len(named) > 1:
+        call = usual if usual in named else call
+        problems.append(warning("several-calls", line, call=call))
+    if not (is_call(call) or is_listener_id(call)):
+        if is_call(usual):
+            problems.append(warning("call-from-lines", line, call=usual))
+            call = usual
+        elif call and call == usual:
+            problems.append(warning("odd-call", line, call=call))
+        elif hint:
+            problems.append(warning("call-from-hint", line, call=hint))
+            call = hint
+        else:
+            problems.append(error("no-call", line))
+            return ""
+    if owns.keys() - {call, ""}:
+        quirks = Quirks()
+        for qso in qsos:
+            if qso.own not in (call, ""):
+                quirks.add("own-call-differs", qso.line, found=qso.own, call=call)
+        problems += quirks.problems()
+    return call

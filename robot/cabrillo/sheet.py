@@ -1,0 +1,248 @@
+"""Sorts a file's lines into headers and contact lines. Whatever is neither is reported."""
+
+import re
+from dataclasses import dataclass, field
+
+from robot.cabrillo import adif, table
+from robot.cabrillo.encoding import decode, foreign_format
+from robot.problems import Problem, Quirks, error, note, warning
+
+MAX_BYTES = 20_000_000
+MAX_LINES = 100_000
+_LONGEST_LINE = 2000
+
+_TAG_NAMES = """START-OF-LOG END-OF-LOG CALLSIGN CONTEST CATEGORY CATEGORY-ASSISTED CATEGORY-BAND CATEGORY-MODE
+CATEGORY-OPERATOR CATEGORY-POWER CATEGORY-STATION CATEGORY-TIME CATEGORY-TRANSMITTER CATEGORY-OVERLAY CERTIFICATE
+CLAIMED-SCORE CLUB CREATED-BY EMAIL GRID-LOCATOR LOCATION LOCATOR NAME ADDRESS ADDRESS-CITY ADDRESS-STATE-PROVINCE
+ADDRESS-POSTALCODE ADDRESS-COUNTRY OPERATORS OFFTIME SOAPBOX ARRL-SECTION IOTA-ISLAND-NAME DEBUG"""
+TAGS = frozenset(_TAG_NAMES.split())
+_TAG_SPELLINGS = {
+    "E-MAIL": "EMAIL",
+    "MAIL": "EMAIL",
+    "CALL": "CALLSIGN",
+    "CALL-SIGN": "CALLSIGN",
+    "ZNAK": "CALLSIGN",
+    "KATEGORIA": "CATEGORY",
+    "CATEGORIA": "CATEGORY",
+    "KLUB": "CLUB",
+    "OPERATOR": "OPERATORS",
+}
+_INVISIBLE = {
+    **dict.fromkeys([*range(9), *range(14, 32), *range(0x7F, 0xA0), 0xAD, 0x2060, 0xFEFF], ""),
+    **dict.fromkeys([*range(0x200B, 0x2010), *range(0x202A, 0x202F)], ""),
+    **dict.fromkeys([11, 12, 0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000], " "),
+    **dict.fromkeys([0x85, 0x2028, 0x2029], "\n"),
+}
+_HAS_INVISIBLE = re.compile("[" + "".join(map(chr, _INVISIBLE)) + "]")
+_HEADER = re.compile(r"([A-Za-z][A-Za-z0-9 _-]{0,40}?) *: *(.*)")
+_CONTACT = re.compile(r"(X[- ]?)?QS([O0])(?: *(:)|[ ;.,]+(?=\d)|(?=\d{4}))[ ,;]*(.*)", re.I)
+_NEXT_CONTACT = re.compile(r"(?=X-QS[O0]:|(?<!X-)QS[O0]: *\d|END-OF-LOG)", re.I)
+_UNTAGGED_CONTACT = re.compile(r"\b\d{1,4}[-./]\d\d?[-./]\d{2,4} +\d\d?[:.]?\d\d\b.* [A-Z0-9/]*[A-Z]\d+[A-Z]", re.I)
+_CONTINUATION = re.compile(r"[\w/:.,+-]{1,16}(?: +[\w/:.,+-]{1,16}){0,14}")
+_START = re.compile(r"START[- _]?OF[- _]?L[O0]G", re.I)
+
+
+@dataclass
+class Sheet:
+    """A log before its contacts are taken apart, which needs the contest's exchange."""
+
+    format: str = "cabrillo"
+    headers: dict[str, list[str]] = field(default_factory=dict)
+    header_lines: dict[str, int] = field(default_factory=dict)
+    # Line number, the text after the tag, and whether it is an X-QSO.
+    contacts: list[tuple[int, str, bool]] = field(default_factory=list)
+    # Contacts of ADIF and tables: line number, and values by ADIF field name.
+    records: list[tuple[int, dict[str, str]]] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+    marked: bool = False
+
+    def header(self, tag: str) -> str:
+        return next(filter(None, self.headers.get(tag, ())), "")
+
+    @property
+    def is_log(self) -> bool:
+        return bool(self.marked or self.contacts or self.records)
+
+
+def _plain(text: str) -> str:
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.translate(_INVISIBLE) if _HAS_INVISIBLE.search(text) else text
+
+
+def numbered_lines(data: bytes) -> list[str]:
+    """The file's lines as problems count them."""
+    return _plain(decode(data)[0]).split("\n")
+
+
+def split_logs(data: bytes) -> list[bytes]:
+    """The logs in a file. Where there are several, blank lines keep each one's line numbers."""
+    if len(data) > MAX_BYTES or foreign_format(data) or data.lower().replace(b"\0", b"").count(b"start") < 2:
+        return [data]
+    text = _plain(decode(data)[0])
+    starts = [0]
+    for found in re.finditer(rf"(?:^|LOG:?) *({_START.pattern})", text, re.I | re.M):
+        if len(starts) > 50:
+            return [data]
+        starts.append(found.start(1))
+    has_contacts = re.compile(r"^ *QS[O0]", re.I | re.M).search
+    pieces = [(a, b) for a, b in zip(starts, [*starts[1:], len(text)], strict=True) if has_contacts(text, a, b)]
+    if len(pieces) < 2:
+        return [data]
+    return [("\n" * text.count("\n", 0, a) + text[a:b]).encode() for a, b in pieces]
+
+
+def read_sheet(data: bytes) -> Sheet:
+    if len(data) > MAX_BYTES:
+        return Sheet(problems=[error("too-large", megabytes=MAX_BYTES // 10**6, lines=MAX_LINES)])
+    if name := foreign_format(data):
+        return Sheet(problems=[error("wrong-format", format=name)])
+    text, problems = decode(data)
+    text = _plain(text)
+    sheet = Sheet(problems=problems)
+    if text.count("\n") <= 4 * MAX_LINES:
+        _read_any_format(sheet, text)
+    if text.count("\n") > 4 * MAX_LINES or len(sheet.contacts) + len(sheet.records) > MAX_LINES:
+        return Sheet(problems=[error("too-large", megabytes=MAX_BYTES // 10**6, lines=MAX_LINES)], marked=True)
+    return sheet if sheet.is_log else Sheet(problems=[error("not-a-log")])
+
+
+def _read_any_format(sheet: Sheet, text: str) -> None:
+    if not re.search(r"^ *QS[O0] *:", text, re.I | re.M):
+        if records := adif.records(text, MAX_LINES + 1):
+            sheet.format, sheet.records = "adif", records
+            return
+        if found := table.records(text, MAX_LINES + 1):
+            preamble, sheet.records, skipped = found
+            sheet.format = "table"
+            _Sorter(sheet).sort(preamble)
+            sheet.problems += [warning("skipped-row", line) for line in skipped]
+            return
+    sorter = _Sorter(sheet)
+    sorter.sort(text)
+    sheet.problems += sorter.problems()
+
+
+class _Sorter:
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet = sheet
+        self.quirks = Quirks()
+        self.ended = False
+        self.before_start: set[str] = set()
+        self.last_contact_text = -2
+
+    def sort(self, text: str) -> None:
+        add = self.sheet.contacts.append
+        for number, line in enumerate(text.replace("\t", " ").split("\n"), 1):
+            if line[:5] == "QSO: " and line.count(":") == 1 and len(line) < 200 and not self.ended:
+                add((number, line[5:], False))
+            elif line := line.strip():
+                for piece in self._pieces(line):
+                    if len(self.sheet.contacts) > MAX_LINES:
+                        return
+                    if len(piece) > _LONGEST_LINE:
+                        self.quirks.add("long-line", number)
+                    if piece and not self._take(number, piece[:_LONGEST_LINE].strip()):
+                        return
+
+    def _pieces(self, line: str) -> list[str]:
+        """Mail programs run lines together; a quoted line or a remark is left whole."""
+        if line.startswith(">") or line[:7].upper() == "SOAPBOX":
+            return [line]
+        return _NEXT_CONTACT.split(line, 2 * MAX_LINES)
+
+    def _take(self, number: int, line: str) -> bool:
+        """False when a second log begins."""
+        if found := _CONTACT.match(line):
+            if found[2] == "0":
+                self.quirks.add("zero-for-o", number, found="QS0", meant="QSO")
+            if not found[3]:
+                self.quirks.add("no-qso-tag", number)
+            self._contact(number, found[4], bool(found[1]))
+        elif _START.match(line.removeprefix("END-OF-LOG").lstrip(": ")):
+            if self.sheet.marked and self.sheet.contacts:
+                self.sheet.problems.append(warning("second-log", number))
+                return False
+            self.sheet.marked, self.ended = True, False
+            self.before_start = set(self.sheet.headers)
+            self._header(number, "START-OF-LOG", line.rpartition(":")[2].strip() if ":" in line else "")
+        elif tagged := self._tag(number, line):
+            self._header(number, *tagged)
+        elif _UNTAGGED_CONTACT.search(line[:200]) and line[0].isdigit():
+            if not self._continues(number, line):
+                self.quirks.add("no-qso-tag", number)
+                self._contact(number, line, False)
+        elif not self._continues(number, line):
+            self.quirks.add("stray-text", number)
+        return True
+
+    def _contact(self, number: int, text: str, excluded: bool) -> None:
+        if self.ended:
+            self.quirks.add("contacts-after-end", number)
+        self.sheet.contacts.append((number, text, excluded))
+
+    def _continues(self, number: int, line: str) -> bool:
+        """Joins the rest of a contact that a mail program wrapped."""
+        contacts = self.sheet.contacts
+        if self.ended or not contacts or not _CONTINUATION.fullmatch(line):
+            return False
+        first, text, excluded = contacts[-1]
+        if number - max(first, self.last_contact_text) > 2 or len(text) > 200:
+            return False
+        if _UNTAGGED_CONTACT.search(line) and len(text.split()) > 2:
+            return False
+        if not any(sign.isdigit() for sign in line) and (len(line.split()) > 2 or len(line) > 8):
+            return False
+        contacts[-1] = first, f"{text} {line}", excluded
+        self.last_contact_text = number
+        self.quirks.add("wrapped-line", number)
+        return True
+
+    def _tag(self, number: int, line: str) -> tuple[str, str] | None:
+        if found := _HEADER.match(line):
+            written, value = found[1], found[2]
+        else:
+            written, _, value = line.partition(" ")
+            if line.upper().replace(" ", "-") == "END-OF-LOG":
+                written, value = line, ""
+        tag = re.sub(r"[ _-]+", "-", written.upper())
+        if "0" in tag and tag.replace("0", "O") in TAGS:
+            self.quirks.add("zero-for-o", number, found=tag, meant=tag.replace("0", "O"))
+            tag = tag.replace("0", "O")
+        if not found:
+            return (tag, value.strip()) if tag in TAGS and (written.isupper() or not value) else None
+        if tag not in TAGS and written[-1].isdigit() and value[:2].isdigit():
+            return None  # the colon of a time, in a wrapped contact
+        return _TAG_SPELLINGS.get(tag, tag), value.strip()
+
+    def _header(self, number: int, tag: str, value: str) -> None:
+        sheet = self.sheet
+        if tag == "END-OF-LOG":
+            self.ended = True
+            return
+        if self.ended and (tag in sheet.headers or tag not in TAGS):
+            self.quirks.add("stray-text", number)
+            return
+        if tag in self.before_start:
+            self.before_start.discard(tag)
+            del sheet.headers[tag], sheet.header_lines[tag]
+        if tag not in TAGS and not tag.startswith(("X-", "HQ-")):
+            self.quirks.add("unknown-tag", number, tag=tag)
+        sheet.headers.setdefault(tag, []).append(value)
+        sheet.header_lines.setdefault(tag, number)
+
+    def problems(self) -> list[Problem]:
+        problems = self.quirks.problems(notes=("unknown-tag",))
+        if not self.sheet.marked:
+            problems.append(warning("no-start"))
+        if not self.ended:
+            problems.append(warning("no-end"))
+        claimed = self.sheet.header("CLAIMED-SCORE")
+        if claimed and claimed_score(self.sheet) is None:
+            problems.append(note("claimed-score", self.sheet.header_lines["CLAIMED-SCORE"], found=claimed[:40]))
+        return problems
+
+
+def claimed_score(sheet: Sheet) -> int | None:
+    digits = re.sub(r"[ ,.](?=\d{3}\b)", "", sheet.header("CLAIMED-SCORE"))
+    return int(digits) if re.fullmatch(r"[0-9]{1,15}", digits) else None

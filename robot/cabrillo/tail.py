@@ -1,0 +1,103 @@
+"""The rest of an untidy contact line: finds the worked call between the two exchanges."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from robot.cabrillo.exchange import MISSING, USUAL_RST, Exchange, ExchangeReader
+from robot.callsigns.shape import is_call
+
+_FUSED_CALL, _ODD_CALL, _LETTERS_ONLY, _NO_CALL = 3, 4, 7, 12
+_CALL_SIGNS = re.compile(r"[A-Z0-9/?*.-]{3,20}")
+LEFTOVERS = ("transmitter-id", "trailing-text")
+
+
+class Tail(NamedTuple):
+    own: str
+    sent: Exchange
+    call: str
+    received: Exchange
+    fused: str
+
+
+class Habits:
+    """How this log writes its exchanges, to settle what one line leaves open."""
+
+    def __init__(self, lines: list[str]) -> None:
+        self.words = Counter(word for line in lines[:300] for word in line.upper().split()[4:24])
+        self.widths = Counter(len(word) for word in self.words.elements() if word.isdigit())
+        self.swapped_sent = self.swapped_received = False
+
+    def weight(self, piece: str) -> tuple[int, int]:
+        """How usual this is as the end of an exchange."""
+        if piece[-1].isdigit():
+            return self.widths[len(piece)], 0
+        return self.words[piece], sum(count for word, count in self.words.items() if word.startswith(piece))
+
+
+def is_swapped(exchanges: list[Exchange]) -> bool:
+    """Whether most of these have the report after the number."""
+    places = Counter(
+        tuple(bool(USUAL_RST.fullmatch(word)) for word in exchange.text.split()[:3]) for exchange in exchanges
+    )
+    first = sum(count for usual, count in places.items() if any(usual[:1]))
+    later = sum(count for usual, count in places.items() if any(usual[1:]))
+    return later > first and later > len(exchanges) / 2
+
+
+def _call_cost(word: str) -> int | None:
+    if is_call(word):
+        return 0
+    if not _CALL_SIGNS.fullmatch(word) or not re.search("[A-Z]", word):
+        return None
+    return _LETTERS_ONLY if word.isalpha() else _ODD_CALL
+
+
+def _calls_in(word: str) -> Iterator[tuple[str, str, str, int]]:
+    """Ways to find a call in one word: what stands before it, the call, what follows it, and the cost."""
+    word = word.strip("/") if len(word) > 1 else word
+    cost = _call_cost(word)
+    if cost is not None:
+        yield "", word, "", cost
+    if cost == 0 or not 4 < len(word) <= 32:
+        return
+    report = re.search(r"(?<=[A-Z])[3-5][0-9N]{1,2}[0-9]{0,4}[A-Z]{0,4}$", word)
+    for end in dict.fromkeys([len(word), report.start() if report else len(word)]):
+        for start in range(end - 2):
+            if end - start < len(word) and is_call(word[start:end]):
+                yield word[:start], word[start:end], word[end:], _FUSED_CALL
+
+
+def _own_call(words: list[str], call: str) -> tuple[str, list[str], str]:
+    first = words[0] if words else ""
+    if call and first.startswith(call) and re.match("[0-9][0-9N]", first[len(call) :]):
+        return call, [first[len(call) :], *words[1:]], first
+    for before, found, after, _ in sorted(_calls_in(first), key=lambda way: way[3]):
+        if not before and not USUAL_RST.match(found):
+            return found, [*filter(None, [after]), *words[1:]], first if after else ""
+        if not before and is_call(found):
+            return found, words[1:], ""
+    return "", words[first == "?" :], ""
+
+
+def read_tail(text: str, reader: ExchangeReader, phone: bool, call: str, habits: Habits, one_sided: bool) -> Tail:
+    """`one_sided` is for listeners who copy only the first station's exchange."""
+    own, words, own_fused = _own_call(text.split()[:24], call)
+    ways = []
+    for at, word in enumerate([*words, ""]):
+        for before, found, after, cost in [*_calls_in(word), ("", "", word, _NO_CALL)]:
+            sent = reader.read(" ".join([*words[:at], before]).strip(), phone, habits.swapped_sent)
+            received = reader.read(" ".join([after, *words[at + 1 :]]).strip(), phone, habits.swapped_received)
+            cost += sent.cost + (min(received.cost, 1) if one_sided else received.cost)
+            cost += MISSING // 2 * any(quirk in LEFTOVERS for quirk in sent.quirks)
+            if not reader.fields:
+                cost += abs(len(sent.values) - len(received.values)) // 2
+            ways.append(
+                (cost, before, Tail(own, sent, found, received, word if found and before + after else own_fused))
+            )
+    least = min(way[0] for way in ways)
+    best = [way for way in ways if way[0] == least]
+    if len(best) > 1 and all(before for _, before, _ in best):
+        best.sort(key=lambda way: habits.weight(way[1]), reverse=True)
+    return best[0][2]

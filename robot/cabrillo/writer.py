@@ -1,0 +1,31 @@
+"""Writes a log as clean Cabrillo 3.0."""
+
+from robot.cabrillo.head import BANDS, NO_TIME
+from robot.cabrillo.log import Log, Qso
+from robot.cabrillo.sheet import TAGS
+from robot.clock import day_of, hhmm
+
+_MODE_CODES = {"SSB": "PH", "RTTY": "RY", "PSK": "PS", "DIGI": "DG"}
+_BAND_CODES = {"6m": "50", "4m": "70", "2m": "144", "70cm": "432", "23cm": "1.2G"}
+_OLD_TAGS = {"CATEGORY", "LOCATOR", "ARRL-SECTION", "IOTA-ISLAND-NAME"}
+
+
+def contact_text(qso: Qso) -> str:
+    """The line as it was understood, without its tag. What could not be read is a question mark."""
+    frequency = qso.khz or _BAND_CODES.get(qso.band) or BANDS.get(qso.band, ("?",))[0]
+    when = "? ?" if qso.minute == NO_TIME else f"{day_of(qso.minute)} {hhmm(qso.minute)}"
+    return (
+        f"{frequency:>5} {_MODE_CODES.get(qso.mode, qso.mode or '?')} {when} "
+        f"{qso.own:<10} {qso.sent.text:<10} {qso.call or '?':<10} {qso.received.text}"
+    ).rstrip()
+
+
+def write_log(log: Log, headers: dict[str, list[str]] | None = None) -> str:
+    """`headers` replace the log's own. Tags that version 3.0 lacks are kept as X- tags."""
+    lines = ["START-OF-LOG: 3.0", f"CALLSIGN: {log.call}"]
+    for tag, values in {**log.sheet.headers, **(headers or {})}.items():
+        if tag not in ("START-OF-LOG", "CALLSIGN"):
+            standard = (tag in TAGS and tag not in _OLD_TAGS) or tag.startswith("X-")
+            lines += [f"{tag if standard else 'X-' + tag}: {value}" for value in values if value]
+    lines += [f"{'X-' * qso.excluded}QSO: {contact_text(qso)}" for qso in log.qsos]
+    return "\n".join([*lines, "END-OF-LOG:", ""])

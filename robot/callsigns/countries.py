@@ -1,0 +1,71 @@
+"""Country, continent and zone of a call, from a cty.csv file. Needs no network."""
+
+import hashlib
+import re
+from functools import cache
+from pathlib import Path
+
+from msgspec import Struct, structs
+
+from robot.callsigns.shape import base_call, location, suffixes
+from robot.problems import SetupError
+from robot.shipped import CONFIG
+
+
+class Country(Struct, frozen=True):
+    prefix: str
+    name: str
+    dxcc: str
+    continent: str
+    zone: str
+
+
+NOWHERE = Country("", "", "", "", "")
+_ALIAS = re.compile(r"([=A-Z0-9/]+)(\S*)")
+
+
+class CountryFile:
+    def __init__(self, text: str) -> None:
+        self.countries: list[Country] = []
+        self._aliases: dict[str, tuple[Country, str]] = {}
+        # Starred entities count only for WAE. They are read last, so they win calls that their parent lists too.
+        for row in sorted(filter(str.strip, text.splitlines()), key=lambda row: row.startswith("*")):
+            prefix, *name, dxcc, continent, zone, _, _, _, _, aliases = row.split(",")
+            country = Country(prefix.lstrip("*"), ",".join(name), dxcc, continent, str(int(zone)))
+            self.countries.append(country)
+            for alias, overrides in _ALIAS.findall(aliases):
+                self._aliases[alias] = country, overrides
+        if not self.countries:
+            raise ValueError("no countries")
+        dated = re.search(r"=VER(\d{8})", text)
+        self.version = f"{dated[1] if dated else 'undated'} {hashlib.sha256(text.encode()).hexdigest()[:12]}"
+
+    def locate(self, call: str) -> Country:
+        """NOWHERE for a station at sea or in the air, and for an unknown prefix."""
+        if "/" in call and {"MM", "AM"} & set(suffixes(call)):
+            return NOWHERE
+        place = location(call) if "/" in call else call
+        prefixes = [place[:n] for n in range(len(place), 0, -1)]
+        if place.startswith("KG4") and len(place) not in (3, 5):
+            prefixes = ["K"]  # only two-letter suffixes are in Guantanamo Bay
+        home = base_call(call)
+        for key in (f"={call}", f"={place}", *prefixes):
+            if key in self._aliases:
+                country, overrides = self._aliases[key]
+                if zone := re.search(r"\((\d+)\)", overrides):
+                    country = structs.replace(country, zone=str(int(zone[1])))
+                if continent := re.search(r"\{(\w\w)\}", overrides):
+                    country = structs.replace(country, continent=continent[1])
+                return country
+        return self.locate(home) if home != call else NOWHERE
+
+
+@cache
+def country_file(path: Path | None = None) -> CountryFile:
+    path = path or CONFIG / "cty.csv"
+    try:
+        return CountryFile(path.read_text("utf-8-sig", errors="replace"))
+    except OSError as fault:
+        raise SetupError(f"{path}: the country file cannot be read: {fault.strerror}") from None
+    except ValueError:
+        raise SetupError(f"{path}: is not a country file in the cty.csv format") from None

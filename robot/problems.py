@@ -1,0 +1,80 @@
+"""What can be wrong. Problems in logs are values, worded last from templates/text; the rest are two exceptions."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+from msgspec import Struct
+
+Severity = Literal["error", "warning", "note"]
+# A dict is an organiser's own text, by language.
+Arg = str | int | dict[str, str]
+
+
+class Problem(Struct, frozen=True):
+    code: str
+    severity: Severity
+    line: int | None
+    args: dict[str, Arg]
+
+
+def error(code: str, line: int | None = None, **args: Arg) -> Problem:
+    return Problem(code, "error", line, args)
+
+
+def warning(code: str, line: int | None = None, **args: Arg) -> Problem:
+    return Problem(code, "warning", line, args)
+
+
+def note(code: str, line: int | None = None, **args: Arg) -> Problem:
+    return Problem(code, "note", line, args)
+
+
+def refuses(problems: Iterable[Problem]) -> bool:
+    return any(problem.severity == "error" for problem in problems)
+
+
+def in_order(problems: Iterable[Problem]) -> list[Problem]:
+    return sorted(problems, key=lambda p: (("error", "warning", "note").index(p.severity), p.line or 0))
+
+
+def listed(items: Iterable[object], most: int = 12) -> str:
+    words = [str(item) for item in items]
+    return ", ".join(words[:most]) + (", …" if len(words) > most else "")
+
+
+class Quirks:
+    """Gathers the lines that share a fault, so that a habit gives one warning and not hundreds."""
+
+    def __init__(self) -> None:
+        self.lines: dict[str, list[int]] = {}
+        self._first: dict[str, dict[str, Arg]] = {}
+
+    def add(self, code: str, line: int, **args: Arg) -> None:
+        if code in self.lines:
+            self.lines[code].append(line)
+        else:
+            self.lines[code] = [line]
+            self._first[code] = args
+
+    def problems(self, notes: tuple[str, ...] = ()) -> list[Problem]:
+        return [
+            Problem(
+                code,
+                "note" if code in notes else "warning",
+                lines[0],
+                {**self._first[code], "count": len(lines), "lines": listed(lines[:13])},
+            )
+            for code, lines in self.lines.items()
+        ]
+
+
+class SetupError(Exception):
+    """Wrong settings, rule file or command. Carries every fault found; the exit status is 2."""
+
+    def __init__(self, *faults: str) -> None:
+        super().__init__("\n".join(faults))
+        self.faults = faults
+
+
+class Refusal(Exception):
+    """A well-formed request that cannot be met; the exit status is 1."""

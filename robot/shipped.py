@@ -1,0 +1,9 @@
+"""Where the shipped templates and rule files are: inside the package when installed, beside it in a checkout."""
+
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
+_ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent
+
+TEMPLATES = _ROOT / "templates"
+CONFIG = _ROOT / "config"
