@@ -1,0 +1,186 @@
+"""Works out a log's category: by name wherever it is written, or else from the standard Cabrillo words."""
+
+import re
+from dataclasses import dataclass, field
+from itertools import combinations
+
+from robot.cabrillo.head import BANDS
+from robot.cabrillo.sheet import Sheet
+from robot.problems import Problem, error, warning
+from robot.rules.schema import Category, Rules
+
+CHECKLOG = "CHECKLOG"
+_SPELLINGS = {
+    "operator": {"SINGLE-OP": "SINGLE|SO|SOAB|SOSB", "MULTI-OP": "MULTI|MO|MS|MM"},
+    "band": {"ALL": "ALL|SOAB", **{b.upper(): b.upper().replace("M", " ?M").replace("C ?M", " ?CM") for b in BANDS}},
+    "power": {"HIGH": "HIGH|HP", "LOW": "LOW|LP", "QRP": "QRPP?"},
+    "mode": {
+        "MIXED": "MIX|MIXT|MIXED|CW.{1,5}SSB|SSB.{1,5}CW",
+        "CW": "CW",
+        "SSB": "SSB|PH|PHONE",
+        "FM": "FM",
+        "RTTY": "RTTY|RY",
+        "DIGI": "DIGI|DIGITAL|DG|PSK|PSK63",
+    },
+    "transmitter": {
+        "ONE": "ONE|MULTI SINGLE|MS",
+        "TWO": "TWO",
+        "LIMITED": "LIMITED",
+        "UNLIMITED": "UNLIMITED|MULTI MULTI|MM",
+    },
+    "assisted": {"NON-ASSISTED": "NON ASSISTED|UNASSISTED", "ASSISTED": "ASSISTED"},
+}
+HEADER_VALUES = {trait: list(values) for trait, values in _SPELLINGS.items()}
+_TRAITS = (*_SPELLINGS, "overlay", "station")
+_ANNOUNCES = re.compile(r"[CK]AT(EGOR\w*)?|GR(UPA|OUP)?|CLASS")
+
+
+@dataclass
+class Choice:
+    """Each of `entries` lists the categories that fit one entry; the sent exchange chooses among them."""
+
+    entries: list[list[Category]] = field(default_factory=list)
+    checklog: bool = False
+    problems: list[Problem] = field(default_factory=list)
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", text[:300].upper())
+
+
+def squeeze(text: str) -> str:
+    return "".join(_words(text))
+
+
+def _named_in(text: str, rules: Rules, strict: bool) -> tuple[list[Category], str]:
+    """The categories named in the text, and the spelling if it had a zero for O. `strict` is for running prose."""
+    names = {squeeze(n): category for category in rules.categories for n in (category.name, *category.aliases)}
+    zeroed = {name.replace("O", "0"): category for name, category in names.items()}
+    words = _words(text)
+    found, misspelt, at = [], "", 0
+    while at < len(words):
+        for end in range(min(at + 6, len(words)), at, -1):
+            name = "".join(words[at:end])
+            spellings = (name, re.sub(r"(?<=\d)M(?=[A-Z]{2}|$)", "", name))
+            category = next(
+                (names.get(s) or zeroed.get(s.replace("O", "0")) for s in spellings if s.replace("O", "0") in zeroed),
+                None,
+            )
+            if not category:
+                continue
+            # A lone letter may be a word: "a", or the Polish "i" of "CW i SSB".
+            announced = (at and _ANNOUNCES.fullmatch(words[at - 1])) or f"({name})" in text.upper()
+            if len(name) == 1 and not announced:
+                amid = name in "AIOUWZ" and 0 < at < len(words) - 1
+                if amid or (strict and not re.search(rf"(?<!\S){name}\s*$", text)):
+                    continue
+            found.append(category)
+            misspelt = misspelt or ("" if names.keys() & set(spellings) else "-".join(words[at:end]))
+            at = end - 1
+            break
+        at += 1
+    return list({category.name: category for category in found}.values()), misspelt
+
+
+def _traits(tags: dict[str, str], rules: Rules) -> dict[str, list[str]]:
+    """The Cabrillo 3.0 values that the tags amount to. A trait's own tag outranks words found in the others."""
+    traits: dict[str, list[str]] = {}
+    for trait in _TRAITS:
+        own = tags.get(f"CATEGORY-{trait.upper()}", "")
+        if trait == "band":
+            own = re.sub(r"\b(160|80|40|20|15|10)\b", r"\1M", own)
+        for text in (own, " ".join(tags.values())):
+            if trait not in _SPELLINGS:
+                traits[trait] = [own.strip().upper()]
+                break
+            words = " ".join(_words(text))
+            found = [value for value, spelt in _SPELLINGS[trait].items() if re.search(rf"\b({spelt})\b", words)]
+            if trait == "power" and not found and (watts := _watts(text, bare=text is own)) is not None:
+                found = ["QRP" if watts <= 5 else "LOW" if watts <= 100 else "HIGH"]
+            if trait == "operator" and "MULTI SINGLE" in words:
+                found = ["MULTI-OP"]
+            traits[trait] = (found if trait == "band" else found[:1]) or [""]
+            if found:
+                break
+    bands = set(traits["band"])
+    if "ALL" in bands or (len(bands) > 1 and bands >= {band.upper() for band in rules.bands}):
+        traits["band"] = ["ALL"]
+    return traits
+
+
+def _watts(text: str, bare: bool) -> float | None:
+    found = re.search(r"\b([0-9]{1,5}(?:[.,][0-9]{1,3})?) *(K?)" + ("(W|$)" if bare else r"W(AT\w*)?\b"), text.upper())
+    return float(found[1].replace(",", ".")) * (1000 if found[2] else 1) if found else None
+
+
+def _fitting(traits: dict[str, list[str]], rules: Rules) -> list[Category]:
+    return [
+        category
+        for category in rules.categories
+        if category.header
+        and all(not (wanted := getattr(category.header, trait)) or traits[trait][0] in wanted for trait in _TRAITS)
+    ]
+
+
+def _overlap(a: Category, b: Category) -> bool:
+    apart = (x and y and not set(x) & set(y) for x, y in ((a.bands, b.bands), (a.parts, b.parts), (a.modes, b.modes)))
+    return not any(apart) or a.listener != b.listener
+
+
+def choose(sheet: Sheet, rules: Rules, chosen: str = "", subject: str = "", listener_id: bool = False) -> Choice:
+    """`chosen` comes from the upload form or the committee, and outranks the header. The subject is a last resort."""
+    tags = {
+        tag: " ".join(values) for tag, values in sheet.headers.items() if tag.removeprefix("X-").startswith("CATEGORY")
+    }
+    tags = {"CATEGORY": chosen} if chosen else {tag: text[:300] for tag, text in tags.items() if text.strip()}
+    line = None if chosen else next((sheet.header_lines[tag] for tag in tags), None)
+    choice = _from_tags(tags, rules, line)
+    if not choice.entries and not choice.checklog:
+        listeners = [category for category in rules.categories if category.listener]
+        named = _named_in(subject, rules, strict=True)[0]
+        if listener_id and listeners:
+            choice = Choice([listeners[:1]], problems=[warning("category-listener", category=listeners[0].name)])
+        elif named and not tags:
+            choice = Choice([[c] for c in named], problems=[warning("category-subject", category=named[0].name)])
+    names = ", ".join(category.name for category in rules.categories)
+    firsts = [entry[0] for entry in choice.entries]
+    if len(firsts) > rules.logs.max_entries or any(_overlap(a, b) for a, b in combinations(firsts, 2)):
+        found = ", ".join(category.name for category in firsts)
+        return Choice(problems=[error("several-categories", line, found=found, example=firsts[0].name)])
+    if not firsts and not choice.checklog:
+        code = "unknown-category" if tags else "no-category"
+        found = " ".join(tags.values())[:100]
+        return Choice(problems=[error(code, line, found=found, choices=names, example=rules.categories[0].name)])
+    return choice
+
+
+def _from_tags(tags: dict[str, str], rules: Rules, line: int | None) -> Choice:
+    everything = " ".join(_words(" ".join(tags.values())))
+    if re.search(r"\b(CHECK ?LOG|DO KONTROLI|KONTROLNY)\b", everything):
+        return Choice(checklog=True)
+    for tag in sorted(tags, key=lambda tag: tag != "CATEGORY"):
+        named, misspelt = _named_in(tags[tag], rules, strict=False)
+        # A word such as CW or QRP in its own 3.0 tag is only part of the answer where the 3.0 tags give one.
+        if not named or (tag != "CATEGORY" and _is_standard(tags[tag]) and _fitting(_traits(tags, rules), rules)):
+            continue
+        names = " ".join(category.name for category in named)
+        problems = [warning("zero-in-category", line, found=misspelt, category=names)] if misspelt else []
+        if not misspelt and (tag.removeprefix("X-") != "CATEGORY" or squeeze(tags[tag]) != squeeze(names)):
+            problems.append(warning("category-found", line, tag=tag, found=tags[tag][:100], category=names))
+        return Choice([[category] for category in named], problems=problems)
+    if re.search(r"\b(SWL|NAS[LŁ]UCH\w*)\b", everything):
+        return Choice([[category] for category in rules.categories if category.listener][:1])
+    if not tags:
+        return Choice()
+    traits = _traits(tags, rules)
+    entries = [_fitting({**traits, "band": [band]}, rules) for band in traits["band"]]
+    entries = list({entry[0].name: entry for entry in entries}.values()) if all(entries) else []
+    power = tags.get("CATEGORY-POWER", "")
+    in_watts = entries and _watts(power, bare=True) is not None
+    return Choice(
+        entries, problems=[warning("power-in-watts", line, found=power, read=traits["power"][0])] if in_watts else []
+    )
+
+
+def _is_standard(text: str) -> bool:
+    return any(text.strip().upper() in values for values in HEADER_VALUES.values())

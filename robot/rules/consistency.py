@@ -1,0 +1,151 @@
+"""Faults that lie between the keys of a rule file: names that point nowhere, and settings that cannot work together."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
+
+from robot.callsigns.countries import country_file
+from robot.rules.categories import HEADER_VALUES, squeeze
+from robot.rules.formula import VARIABLES, Formula
+from robot.rules.schema import Condition, Rules
+from robot.rules.stations import YEAR_IN_CALL
+from robot.strict_toml import suggest
+
+_COUNTED = ("call", "prefix", "country", "dxcc", "continent")
+_SAME = ("country", "dxcc", "continent")
+
+
+def faults_in(rules: Rules) -> list[str]:
+    checks = (_calendar, _exchange, _groups, _scoring, _categories, _results)
+    return [fault for check in checks for fault in check(rules)]
+
+
+def _unknown(key: str, used: Iterable[str], known: Collection[str]) -> Iterator[str]:
+    for name in used:
+        if name and name not in known:
+            yield f'{key}: "{name}" is not defined in this contest; {suggest(name, filter(None, known))}'
+
+
+def _repeated(key: str, names: Iterable[str]) -> Iterator[str]:
+    return (f'{key}: "{name}" is used twice; rename one' for name, count in Counter(names).items() if count > 1)
+
+
+def _calendar(rules: Rules) -> Iterator[str]:
+    calendar = rules.calendar
+    if not calendar.repeat and not calendar.dates:
+        yield 'calendar.repeat: is missing; add it, such as "first Sunday of September", or list calendar.dates'
+    for key in ("start", "end"):
+        if getattr(calendar, key) is None and not rules.windows:
+            yield f'calendar.{key}: is missing; add a UTC time such as "19:30", or list windows'
+        elif getattr(calendar, key) is not None and rules.windows:
+            yield f"calendar.{key}: the windows give the times; remove either this key or them"
+    if calendar.first and calendar.last and calendar.first > calendar.last:
+        yield "calendar.last: is before calendar.first; swap them"
+    spans = [("calendar", calendar.start, calendar.end)]
+    for n, window in enumerate(rules.windows, 1):
+        spans.append((f"windows[{n}]", window.start, window.end))
+        yield from _unknown(f"windows[{n}].modes", window.modes, rules.modes)
+        yield from _unknown(f"windows[{n}].bands", window.bands, rules.bands)
+    for key, start, end in spans:
+        if start is not None and end is not None and end <= start:
+            yield f'{key}.end: is not after the start; past midnight go on counting hours, such as "26:00"'
+    for mode in rules.modes:
+        if rules.windows and not any(mode in (window.modes or rules.modes) for window in rules.windows):
+            yield f"windows: none is open for {mode}; add one, or remove the mode"
+    if (rules.logs.deadline_hours is None) == (rules.logs.deadline_day is None):
+        yield "logs.deadline_hours: give either this or logs.deadline_day"
+    for mode, segments in rules.segments.items():
+        if any(low > high for low, high in segments):
+            yield f"segments.{mode}: write each segment as [lowest kHz, highest kHz]"
+    for key, scope in (("checking.dupes", rules.checking.dupes), ("listeners.dupes", rules.listeners.dupes or [])):
+        if "period" in scope and not calendar.period_minutes:
+            yield f'{key}: "period" needs calendar.period_minutes; add it'
+
+
+def _exchange(rules: Rules) -> Iterator[str]:
+    names = [field.name for field in rules.exchange]
+    yield from _repeated("exchange", names)
+    for n, field in enumerate(rules.exchange, 1):
+        yield from _unknown(f"exchange[{n}].unless", [field.unless], names)
+
+
+def _groups(rules: Rules) -> Iterator[str]:
+    for name, group in rules.groups.items():
+        if not (group.calls or group.countries or group.suffixes):
+            yield f"groups.{name}: is empty; give it calls, countries or suffixes"
+        for call in group.calls:
+            if not re.fullmatch("[A-Z0-9/]+", YEAR_IN_CALL.sub("1", call)):
+                yield f'groups.{name}.calls: "{call}" is not a call; write it like "SP5KCR" or "SP{{year-1944}}PW"'
+        if group.countries:
+            known = [word for country in country_file().countries for word in (country.name, country.prefix)]
+            for country in group.countries:
+                if country not in known:
+                    yield f'groups.{name}.countries: "{country}" is not in the country file; {suggest(country, known)}'
+
+
+def _values(key: str, wanted: dict[str, list[str]], rules: Rules) -> Iterator[str]:
+    fields = {field.name: field for field in rules.exchange}
+    yield from _unknown(key, wanted, fields)
+    for name, values in wanted.items():
+        if name in fields and fields[name].values:
+            yield from _unknown(f"{key}.{name}", values, fields[name].values)
+
+
+def _condition(key: str, when: Condition, rules: Rules) -> Iterator[str]:
+    yield from _unknown(f"{key}.band", when.band, rules.bands)
+    yield from _unknown(f"{key}.mode", when.mode, rules.modes)
+    yield from _unknown(f"{key}.part", when.part, [window.part for window in rules.windows])
+    yield from _unknown(f"{key}.group", when.group, rules.groups)
+    yield from _unknown(f"{key}.own_group", when.own_group, rules.groups)
+    yield from _unknown(f"{key}.same", when.same, [*_SAME, *(field.name for field in rules.exchange)])
+    yield from _values(f"{key}.received", when.received, rules)
+    yield from _values(f"{key}.sent", when.sent, rules)
+
+
+def _scoring(rules: Rules) -> Iterator[str]:
+    for n, row in enumerate(rules.points, 1):
+        yield from _condition(f"points[{n}]", row, rules)
+        if n < len(rules.points) and row.model_fields_set == {"points"}:
+            yield f"points[{n}]: fits every contact, so the rows after it are never used; move it to the end"
+    for n, multiplier in enumerate(rules.multipliers, 1):
+        yield from _condition(f"multipliers[{n}]", multiplier, rules)
+        yield from _unknown(
+            f"multipliers[{n}].count", [multiplier.count], [*_COUNTED, *(f.name for f in rules.exchange)]
+        )
+    named = [multiplier.name for multiplier in rules.multipliers if multiplier.name]
+    yield from _repeated("multipliers", [*VARIABLES, *named])
+    try:
+        Formula(rules.score, [*VARIABLES, *named])
+    except ValueError as fault:
+        yield f"score: {fault}"
+        return
+    used = set(re.findall(r"\w+", rules.score))
+    if rules.multipliers and not used & {"multipliers", *named}:
+        yield 'score: does not use the multipliers; write score = "points * multipliers", or remove them'
+    if "multipliers" in used and not rules.multipliers:
+        yield "score: uses multipliers, but none is defined; add [[multipliers]]"
+    if rules.penalties.verdicts and "penalty" not in used:
+        yield 'score: does not use the penalties; write "points - penalty" in it, or remove them'
+
+
+def _categories(rules: Rules) -> Iterator[str]:
+    yield from _repeated("categories", [squeeze(n) for c in rules.categories for n in (c.name, *c.aliases)])
+    for n, category in enumerate(rules.categories, 1):
+        key = f"categories[{n}]"
+        yield from _unknown(f"{key}.bands", category.bands, rules.bands)
+        yield from _unknown(f"{key}.modes", category.modes, rules.modes)
+        yield from _unknown(f"{key}.parts", category.parts, [window.part for window in rules.windows])
+        yield from _values(f"{key}.sends", category.sends, rules)
+        for trait, known in HEADER_VALUES.items():
+            yield from _unknown(f"{key}.header.{trait}", getattr(category.header, trait, []), known)
+
+
+def _results(rules: Rules) -> Iterator[str]:
+    yield from _repeated("tables", [table.name for table in rules.tables])
+    for n, table in enumerate(rules.tables, 1):
+        yield from _unknown(f"tables[{n}].group", [table.group], rules.groups)
+    if rules.tables and rules.tables[-1].group:
+        yield "tables: the last one must have no group, so that every entrant has a table; add one"
+    for n, kind in enumerate(rules.certificates, 1):
+        yield from _unknown(f"certificates[{n}].group", [kind.group], rules.groups)
+        yield from _unknown(f"certificates[{n}].outside_group", [kind.outside_group], rules.groups)

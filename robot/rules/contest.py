@@ -1,0 +1,191 @@
+"""A contest, its calendar, and each edition's windows and deadline."""
+
+from collections import Counter
+from collections.abc import Iterable
+from datetime import date, timedelta
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from robot.cabrillo.exchange import Field
+from robot.cabrillo.head import NO_TIME
+from robot.cabrillo.reader import LogReader
+from robot.clock import HOUR, day_of, midnight
+from robot.problems import SetupError
+from robot.rules.recurrence import dates_in
+from robot.rules.schema import Calendar, Category, Rules
+from robot.rules.stations import group_calls
+
+_CQ_ZONES = 40
+_DIGITAL = ("PSK", "RTTY")
+
+
+class OpenWindow(NamedTuple):
+    part: str
+    modes: list[str]
+    bands: list[str]
+    start: int
+    end: int
+    silence: list[tuple[int, int]]
+
+
+class Slot(NamedTuple):
+    """Where a contact falls in an edition. `fault` is "", or the verdict that its time, band or mode earns."""
+
+    band: str
+    mode: str
+    part: str
+    period: int
+    fault: str
+
+
+def regular_dates(calendar: Calendar, year: int) -> set[date]:
+    repeated = {day for phrase in calendar.repeat for day in dates_in(phrase, year)}
+    within = {day for day in repeated if (calendar.first or day) <= day <= (calendar.last or day)}
+    return within | {day for day in calendar.dates if day.year == year}
+
+
+class Contest:
+    def __init__(
+        self, name: str, rules: Rules, source: dict[str, Any], special: dict[date, Rules], dropped: set[date]
+    ) -> None:
+        self.name, self.rules, self.source = name, rules, source
+        self._special, self._dropped = special, dropped
+        self._dates: dict[int, list[date]] = {}
+        self._readers: dict[int, LogReader] = {}
+
+    def dates(self, year: int) -> list[date]:
+        if year not in self._dates:
+            regular = regular_dates(self.rules.calendar, year) - self._dropped
+            self._dates[year] = sorted(regular | {day for day in self._special if day.year == year})
+        return self._dates[year]
+
+    def edition(self, day: date) -> "Edition":
+        if day not in self.dates(day.year):
+            near = self.nearest(day)
+            raise SetupError(f"{self.name} has no edition on {day}" + (f"; the nearest is {near.date}" if near else ""))
+        return Edition(self, self._special.get(day, self.rules), day)
+
+    def _around(self, day: date, years: int = 1) -> list[date]:
+        span = range(max(day.year - years, 1), min(day.year + years, 9998) + 1)
+        return [found for year in span for found in self.dates(year)]
+
+    def nearest(self, day: date) -> "Edition | None":
+        near = min(self._around(day), key=lambda other: abs(other - day), default=None)
+        return self.edition(near) if near else None
+
+    def coming(self, now: float, most: int) -> list["Edition"]:
+        """The next editions, beginning with those that still take logs."""
+        today = day_of(int(now // 60))
+        editions = (self.edition(day) for day in self._around(today, 3) if day > today - timedelta(days=400))
+        return [edition for edition in editions if edition.deadline > now][:most]
+
+    def latest(self) -> "Edition | None":
+        """The last edition of a calendar that has run out."""
+        calendar = self.rules.calendar
+        return self.nearest(max([*calendar.dates, calendar.last or date.min]))
+
+    def on(self, day: date) -> list["Edition"]:
+        """The editions that run on this day."""
+        recent = (self.edition(start) for start in self._around(day) if 0 <= (day - start).days <= 42)
+        return [edition for edition in recent if edition.end > midnight(day)]
+
+    def busiest(self, minutes: Iterable[int]) -> "Edition | None":
+        """The edition that most of these moments fall in; failing that, the one nearest to most of them."""
+        counted = Counter(minutes)
+        counted.pop(NO_TIME, None)
+        days: Counter[int] = Counter()
+        for minute, count in counted.items():
+            days[minute // 1440] += count
+        usual = [day_of(day * 1440) for day in sorted(days, key=lambda day: (-days[day], day))[:12]]
+        inside = [(edition.holds(counted), edition) for day in usual for edition in self.on(day)]
+        count, edition = max(inside, key=lambda pair: pair[0], default=(0, None))
+        return edition if count else self.nearest(usual[0]) if usual else None
+
+    def reader(self, rules: Rules) -> LogReader:
+        if id(rules) not in self._readers:
+            fields = tuple(
+                Field(f.name, f.kind, frozenset(f.values), f.optional, f.unless,
+                      f.maximum or _CQ_ZONES * (f.kind == "zone"), f.compare)
+                for f in rules.exchange
+            )  # fmt: skip
+            only = [choices[0] if len(choices) == 1 else "" for choices in (rules.bands, rules.modes)]
+            self._readers[id(rules)] = LogReader(fields, self._is_contest_day, *only)
+        return self._readers[id(rules)]
+
+    def _is_contest_day(self, day: date) -> bool:
+        return any(day - timedelta(days=back) in self.dates(day.year) for back in range(self._days))
+
+    @cached_property
+    def _days(self) -> int:
+        ends = [window.end for window in self.rules.windows] or [self.rules.calendar.end or 1]
+        return (max(ends) - 1) // 1440 + 1
+
+
+class Edition:
+    """Times are in minutes, except `deadline`: the first second at which a log is late."""
+
+    def __init__(self, contest: Contest, rules: Rules, day: date) -> None:
+        self.contest, self.rules, self.date = contest, rules, day
+        zero, calendar = midnight(day), rules.calendar
+
+        def silence(spans: list[list[int]]) -> list[tuple[int, int]]:
+            return [(zero + start, zero + end) for start, end in spans or calendar.silence]
+
+        self.windows = [
+            OpenWindow(
+                w.part, w.modes or rules.modes, w.bands or rules.bands, zero + w.start, zero + w.end, silence(w.silence)
+            )
+            for w in rules.windows
+        ] or [
+            OpenWindow(
+                "", rules.modes, rules.bands, zero + (calendar.start or 0), zero + (calendar.end or 0), silence([])
+            )
+        ]
+        self.start = min(window.start for window in self.windows)
+        self.end = max(window.end for window in self.windows)
+        self.parts = list(dict.fromkeys(window.part for window in self.windows))
+        if rules.logs.deadline_day is None:
+            self.deadline = self.end * 60 + (rules.logs.deadline_hours or 0) * HOUR
+        else:
+            self.deadline = midnight(day + timedelta(days=rules.logs.deadline_day + 1)) * 60
+
+    @property
+    def number(self) -> int | None:
+        """The round's number in its year, where the contest numbers them."""
+        return self.contest.dates(self.date.year).index(self.date) + 1 if self.rules.calendar.numbered else None
+
+    @cached_property
+    def aliases(self) -> dict[str, str]:
+        """Calls that are one station, each leading to the first of them."""
+        joined = [group_calls(group, self.date.year) for group in self.rules.groups.values() if group.one_station]
+        return {call: calls[0] for calls in joined for call in calls}
+
+    def category(self, name: str) -> Category | None:
+        return next((category for category in self.rules.categories if category.name == name), None)
+
+    def holds(self, minutes: Counter[int]) -> int:
+        return sum(count for minute, count in minutes.items() if self.start <= minute < self.end)
+
+    def slot(self, band: str, mode: str, minute: int) -> Slot:
+        now = [window for window in self.windows if window.start <= minute < window.end]
+        if mode == "DIGI" and mode not in self.rules.modes:
+            # Cabrillo's DG is whichever digital mode is on the air, or failing that the nearest in time.
+            by_distance = now or sorted(self.windows, key=lambda w: min(abs(minute - w.start), abs(minute - w.end)))
+            mode = next((m for window in (*by_distance, *self.windows) for m in window.modes if m in _DIGITAL), mode)
+        fitting = [window for window in self.windows if mode in window.modes and band in window.bands]
+        window = next((w for w in (*(w for w in now if w in fitting), *fitting, *now)), self.windows[0])
+        if not band or not mode or minute == NO_TIME:
+            fault = "unreadable"
+        elif window not in now:
+            fault = "out-of-period"
+        else:
+            fault = "" if fitting else "invalid"
+        length = self.rules.calendar.period_minutes
+        return Slot(band, mode, window.part, (minute - self.start) // length if length else 0, fault)
+
+    def off_segment(self, khz: int, mode: str) -> bool:
+        segments = self.rules.segments.get(mode)
+        return bool(khz and segments and not any(low <= khz <= high for low, high in segments))
+
+    def in_silence(self, mode: str, minute: int) -> bool:
+        return any(start <= minute < end for w in self.windows if mode in w.modes for start, end in w.silence)

@@ -1,0 +1,68 @@
+"""Score formulas: arithmetic, comparisons, min, max and "a if condition else b". Parsed and walked, never run."""
+
+import ast
+import math
+import operator
+from collections.abc import Callable, Collection, Mapping
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+from robot.strict_toml import suggest
+
+VARIABLES = ("points", "penalty", "multipliers", "contacts", "stations")
+_FUNCTIONS = {"min": min, "max": max}
+_OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: lambda a, b: a / b if b else 0,
+    ast.Eq: operator.eq,
+    ast.NotEq: operator.ne,
+    ast.Lt: operator.lt,
+    ast.LtE: operator.le,
+    ast.Gt: operator.gt,
+    ast.GtE: operator.ge,
+}
+
+
+class Formula:
+    def __init__(self, text: str, names: Collection[str]) -> None:
+        """Raises ValueError, saying what is wrong."""
+        if len(text) > 300:
+            raise ValueError("is too long; keep it under 300 characters")
+        try:
+            self._tree = ast.parse(" ".join(text.replace("×", "*").split()), mode="eval").body
+        except (SyntaxError, ValueError, MemoryError):
+            raise ValueError('is not a formula; write one like "(points - penalty) * multipliers"') from None
+        self._value(self._tree, dict.fromkeys(names, 1))
+
+    def score(self, values: Mapping[str, int]) -> int:
+        """Rounded down, and never below 0."""
+        return max(0, math.floor(self._value(self._tree, values)))
+
+    def _value(self, node: ast.expr, values: Mapping[str, int]) -> Fraction:
+        # Every branch is worked out, so that one trial in __init__ finds a fault in any of them.
+        def each(*nodes: ast.expr) -> list[Fraction]:
+            return [self._value(part, values) for part in nodes]
+
+        match node:
+            case ast.Constant(value=int() | float() as number):
+                return Fraction(str(number))
+            case ast.Name(id=name):
+                if name not in values:
+                    raise ValueError(f'"{name}" is unknown; {suggest(name, values)}')
+                return Fraction(values[name])
+            case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
+                return Fraction(_OPERATORS[type(op)](*each(left, right)))
+            case ast.Compare(left, ops, others) if all(type(op) in _OPERATORS for op in ops):
+                pairs = pairwise(each(left, *others))
+                return Fraction(all(_OPERATORS[type(op)](*pair) for op, pair in zip(ops, pairs, strict=True)))
+            case ast.BoolOp(joiner, parts):
+                return Fraction((all if isinstance(joiner, ast.And) else any)(each(*parts)))
+            case ast.IfExp(test, body, orelse):
+                holds, then, otherwise = each(test, body, orelse)
+                return then if holds else otherwise
+            case ast.Call(ast.Name(id=name), [_, *_] as arguments, []) if name in _FUNCTIONS:
+                return _FUNCTIONS[name](each(*arguments))
+        raise ValueError(f'"{ast.unparse(node)}" is not allowed; use + - * /, comparisons, min, max and if/else')

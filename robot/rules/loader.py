@@ -1,0 +1,116 @@
+"""Finds and reads rule files. A file loads whole, with all its special editions, or not at all."""
+
+import json
+import re
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from robot.problems import SetupError
+from robot.rules.consistency import faults_in
+from robot.rules.contest import Contest, regular_dates
+from robot.rules.schema import Rules
+from robot.shipped import CONFIG
+from robot.strict_toml import read_toml, suggest, validate
+
+_SHIPPED = CONFIG / "contests"
+
+
+def shipped_names() -> list[str]:
+    return sorted(path.stem for path in _SHIPPED.glob("*.toml"))
+
+
+def _find(name: str, folder: Path) -> Path:
+    if name in shipped_names():
+        return _SHIPPED / f"{name}.toml"
+    if (folder / name).is_file():
+        return folder / name
+    if name.endswith(".toml") or "/" in name:
+        raise SetupError(f"{folder / name}: there is no such rule file")
+    raise SetupError(f'unknown contest "{name}"; {suggest(name, shipped_names())} A rule file\'s path works too.')
+
+
+def merge(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """Tables merge key by key; lists and texts are replaced whole."""
+    merged = dict(base)
+    for key, value in changes.items():
+        both_tables = isinstance(value, dict) and isinstance(base.get(key), dict) and key not in ("title", "note")
+        merged[key] = merge(base[key], value) if both_tables else value
+    for one, other in (("deadline_hours", "deadline_day"), ("deadline_day", "deadline_hours")):
+        if one in changes and other not in changes:
+            merged.pop(other, None)
+    return merged
+
+
+def _read(path: Path, seen: tuple[Path, ...]) -> dict[str, Any]:
+    if path.resolve() in seen:
+        raise SetupError(f"{path}: extends: the files extend each other in a circle")
+    raw = read_toml(path)
+    parent = raw.get("extends")
+    if not isinstance(parent, str):
+        return raw
+    try:
+        parent_path = _find(parent, path.parent)
+    except SetupError as fault:
+        raise SetupError(f"{path}: extends: {fault}") from None
+    inherited = _read(parent_path, (*seen, path.resolve()))
+    # The parent's examples prove the parent's rules, not these.
+    return merge({key: value for key, value in inherited.items() if key != "examples"}, raw)
+
+
+def load_contest(name: str, folder: Path = Path()) -> Contest:
+    """`name` is a shipped contest's, or a path relative to `folder`."""
+    path = _find(name, folder)
+    raw = _read(path, ())
+    try:
+        return build_contest(path.stem, raw)
+    except SetupError as wrong:
+        raise SetupError(*(f"{path}: {fault}" for fault in wrong.faults)) from None
+
+
+def _checked(raw: dict[str, Any]) -> tuple[Rules | None, list[str]]:
+    rules, faults = validate(Rules, raw)
+    return rules, faults + (faults_in(rules) if rules else [])
+
+
+def build_contest(name: str, raw: dict[str, Any]) -> Contest:
+    rules, faults = _checked(raw)
+    if not re.fullmatch(r"\w[\w. -]*", name):
+        faults.append("the file's name is the contest's name; use only letters, digits and hyphens in it")
+    special: dict[date, Rules] = {}
+    dropped: set[date] = set()
+    for key, changes in (rules.editions if rules else {}).items():
+        changes = dict(changes)
+        try:
+            day = date.fromisoformat(key)
+        except ValueError:
+            faults.append(f"editions.{key}: name the edition by its date, such as editions.2026-12-29")
+            continue
+        cancelled, moved_to = changes.pop("cancelled", False), changes.pop("moved_to", day)
+        changed, found = _checked(merge(raw, changes))
+        faults += [f"editions.{key}.{fault}" for fault in found if fault not in faults]
+        if rules and day not in regular_dates(rules.calendar, day.year):
+            faults.append(f"editions.{key}: no edition falls on that day; add an extra one to calendar.dates")
+        if not isinstance(cancelled, bool):
+            faults.append(f"editions.{key}.cancelled: should be true or false, without quotes")
+        if type(moved_to) is not date:
+            faults.append(f"editions.{key}.moved_to: should be a date such as 2026-06-02, without quotes")
+        elif changed and not cancelled:
+            special[moved_to] = changed
+        dropped.add(day)
+    if faults or not rules:
+        raise SetupError(*faults)
+    return Contest(name, rules, raw, special, dropped)
+
+
+def contest_json(contest: Contest) -> str:
+    """The whole rule file, for a scoring run to keep."""
+    source = {key: value for key, value in contest.source.items() if key != "examples"}
+    return json.dumps(source, default=lambda value: {"$date": str(value)} if type(value) is date else str(value))
+
+
+def contest_source(text: str) -> dict[str, Any]:
+    source: dict[str, Any] = json.loads(
+        text, object_hook=lambda table: date.fromisoformat(table["$date"]) if "$date" in table else table
+    )
+    return source

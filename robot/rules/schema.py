@@ -1,0 +1,275 @@
+"""The keys of a rule file and their types. docs/rule-reference.md explains each."""
+
+import datetime as dt
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from robot.cabrillo.head import BANDS, MODES
+from robot.rules.recurrence import dates_in
+from robot.strict_toml import OneOrMore, Table, suggest
+
+
+def _time(value: Any) -> int:
+    found = re.fullmatch(r"(\d{1,3}):([0-5]\d)(:00)?", str(value))
+    if not found:
+        raise ValueError('should be a UTC time in quotes, such as "19:30"')
+    return int(found[1]) * 60 + int(found[2])
+
+
+def _band(name: str) -> str:
+    if name.lower() not in BANDS:
+        raise ValueError(f'"{name}" is not a band; {suggest(name, BANDS)}')
+    return name.lower()
+
+
+def _mode(name: str) -> str:
+    if name.upper() not in MODES:
+        raise ValueError(f'"{name}" is not a mode; {suggest(name, dict.fromkeys(MODES.values()))}')
+    return MODES[name.upper()]
+
+
+def _phrase(phrase: str) -> str:
+    if not any(dates_in(phrase, year) for year in range(2024, 2036)):
+        raise ValueError(f'"{phrase}" never comes; choose a day that exists')
+    return phrase
+
+
+def _name(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9 _-]{0,39}", name):
+        raise ValueError("should be made of plain letters, digits, spaces and hyphens")
+    return name
+
+
+def _text(value: Any) -> Any:
+    if not isinstance(value, str | dict) or not value:
+        raise ValueError('should be text, or { en = "...", pl = "..." }')
+    return {"en": value} if isinstance(value, str) else value
+
+
+Time = Annotated[int, BeforeValidator(_time)]
+Band = Annotated[str, AfterValidator(_band)]
+Mode = Annotated[str, AfterValidator(_mode)]
+Name = Annotated[str, AfterValidator(_name)]
+Upper = Annotated[str, AfterValidator(str.upper)]
+Text = Annotated[dict[str, str], BeforeValidator(_text)]
+Count = Annotated[int, Field(ge=0, le=1_000_000)]
+Span = Annotated[list[Time], Field(min_length=2, max_length=2)]
+Scope = OneOrMore[Literal["band", "mode", "period", "part"]]
+Continent = Literal["AF", "AN", "AS", "EU", "NA", "OC", "SA"]
+Payer = Literal["maker", "both"]
+Strictness = Literal["ignore", "warn", "refuse"]
+
+
+class Calendar(Table):
+    repeat: OneOrMore[Annotated[str, AfterValidator(_phrase)]] = []
+    dates: OneOrMore[dt.date] = []
+    first: dt.date | None = None
+    last: dt.date | None = None
+    start: Time | None = None
+    end: Time | None = None
+    period_minutes: Count = 0
+    silence: list[Span] = []
+    numbered: bool = False
+
+
+class Window(Table):
+    part: str = ""
+    modes: OneOrMore[Mode] = []
+    bands: OneOrMore[Band] = []
+    start: Time
+    end: Time
+    silence: list[Span] = []
+
+
+class ExchangeField(Table):
+    name: Name
+    kind: Literal["rst", "serial", "zone", "number", "word", "text"]
+    values: OneOrMore[Upper] = []
+    optional: bool = False
+    unless: str = ""
+    maximum: Count = 0
+    compare: bool = True
+
+
+class Group(Table):
+    title: Text | None = None
+    calls: OneOrMore[Upper] = []
+    countries: OneOrMore[str] = []
+    suffixes: OneOrMore[Upper] = []
+    one_station: bool = False
+    ranked: bool = True
+
+
+class Condition(Table):
+    band: OneOrMore[Band] = []
+    mode: OneOrMore[Mode] = []
+    part: OneOrMore[str] = []
+    group: OneOrMore[str] = []
+    own_group: OneOrMore[str] = []
+    continent: OneOrMore[Continent] = []
+    own_continent: OneOrMore[Continent] = []
+    received: dict[str, OneOrMore[Upper]] = {}
+    sent: dict[str, OneOrMore[Upper]] = {}
+    same: OneOrMore[str] = []
+
+
+class Points(Condition):
+    points: Count
+
+
+class Multiplier(Condition):
+    count: str
+    per: Scope = []
+    name: str = ""
+
+
+class Checking(Table):
+    tolerance_minutes: Annotated[int, Field(ge=0, le=1440)] = 3
+    dupes: Scope = ["band", "mode"]
+    miscopied_call_costs: Payer = "maker"
+    miscopied_exchange_costs: Payer = "maker"
+    out_of_period_costs: Payer = "maker"
+    dupe_costs: Payer = "maker"
+    busted_exchange_points: Count = 0
+    enforce_segments: bool = False
+    flag_score_drop_percent: Count = 0
+
+
+class NoLog(Table):
+    credit: bool = False
+    min_logs: Count = 0
+    points: Count | None = None
+    multiplier_min_other_logs: Count = 0
+
+
+class Penalties(Table):
+    verdicts: OneOrMore[Literal["busted-call", "busted-exchange", "not-in-log", "time", "band", "mode", "dupe"]] = []
+    times: Count = 1
+
+
+class Minimum(Table):
+    lines: Count = 0
+    stations: Count = 0
+    counts_as_not_sent: bool = False
+
+
+class Header(Table):
+    operator: OneOrMore[Upper] = []
+    band: OneOrMore[Upper] = []
+    power: OneOrMore[Upper] = []
+    mode: OneOrMore[Upper] = []
+    transmitter: OneOrMore[Upper] = []
+    assisted: OneOrMore[Upper] = []
+    overlay: OneOrMore[Upper] = []
+    station: OneOrMore[Upper] = []
+
+
+class Category(Table):
+    name: Name
+    title: Text | None = None
+    aliases: OneOrMore[str] = []
+    header: Header | None = None
+    bands: OneOrMore[Band] = []
+    modes: OneOrMore[Mode] = []
+    parts: OneOrMore[str] = []
+    listener: bool = False
+    sends: dict[str, OneOrMore[Upper]] = {}
+    needs: OneOrMore[Upper] = []
+    band_minutes: Count = 0
+    reminder: Text | None = None
+
+
+class Listeners(Table):
+    copies: Literal["both", "first"] = "both"
+    dupes: Scope | None = None
+    repeated_station: Literal["dupe", "new-one-scores"] = "dupe"
+    points_per_line: Count | None = None
+    logs_must_agree: bool = False
+    any_format: bool = False
+
+
+class Logs(Table):
+    deadline_hours: Count | None = None
+    deadline_day: Annotated[int, Field(ge=0, le=366)] | None = None
+    replacement: Literal["token", "token-or-sender"] = "token-or-sender"
+    subject: Strictness = "ignore"
+    file_name: Strictness = "ignore"
+    extensions: OneOrMore[str] = []
+    needs: OneOrMore[Upper] = []
+    refuse_suffixes: OneOrMore[Upper] = []
+    max_entries: Annotated[int, Field(ge=1, le=20)] = 1
+
+
+class ResultsTable(Table):
+    name: Name
+    title: Text | None = None
+    group: str = ""
+
+
+class Results(Table):
+    review_hours: Count | None = None
+    reports: Literal["public", "private"] = "public"
+    rankings: OneOrMore[Literal["month", "year"]] = []
+    operators: bool = False
+    winners: bool = False
+
+
+class Teams(Table):
+    best: Count = 0
+    clubs: dict[str, str] = {}
+
+
+class Certificate(Table):
+    title: Text
+    places: Count = 0
+    group: str = ""
+    outside_group: str = ""
+
+
+class ExampleLog(Table):
+    call: Upper
+    category: str
+    lines: list[str]
+    score: Count | None = None
+
+
+class Example(Table):
+    title: str
+    date: dt.date
+    minimums: bool = False
+    logs: list[ExampleLog]
+
+
+class Rules(Table):
+    title: Text
+    organiser: str = ""
+    website: Annotated[str, Field(pattern=r"^(https?://\S+)?$")] = ""
+    note: Text | None = None
+    cabrillo_names: OneOrMore[Upper] = []
+    bands: Annotated[OneOrMore[Band], Field(min_length=1)]
+    modes: Annotated[OneOrMore[Mode], Field(min_length=1)]
+    score: str = "points - penalty"
+    calendar: Calendar
+    windows: list[Window] = []
+    segments: dict[Mode, list[Annotated[list[Count], Field(min_length=2, max_length=2)]]] = {}
+    exchange: Annotated[list[ExchangeField], Field(min_length=1, max_length=6)]
+    groups: dict[str, Group] = {}
+    points: Annotated[list[Points], Field(min_length=1)]
+    multipliers: list[Multiplier] = []
+    checking: Checking = Field(default_factory=Checking)
+    no_log: NoLog = Field(default_factory=NoLog)
+    penalties: Penalties = Field(default_factory=Penalties)
+    minimum: Minimum = Field(default_factory=Minimum)
+    categories: Annotated[list[Category], Field(min_length=1)]
+    listeners: Listeners = Field(default_factory=Listeners)
+    logs: Logs
+    results: Results = Field(default_factory=Results)
+    tables: list[ResultsTable] = []
+    teams: Teams | None = None
+    certificates: list[Certificate] = []
+    examples: list[Example] = []
+    # These two are acted on by the loader.
+    extends: str = ""
+    editions: dict[str, dict[str, Any]] = {}
