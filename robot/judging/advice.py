@@ -1,0 +1,160 @@
+"""What an entrant should hear while there is time to resend. It looks at one log alone, so it reveals no other."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from robot.callsigns.countries import CountryFile
+from robot.callsigns.shape import base_call, file_stem
+from robot.clock import day_of
+from robot.judging.entrant import Entrant, Hints, sent_against
+from robot.judging.lines import Book, Slots, open_book
+from robot.judging.listeners import Listening
+from robot.judging.rankings import find_team, nearest_team
+from robot.judging.scoring import entries_of, stations_logged
+from robot.judging.tally import Tally
+from robot.problems import Problem, Quirks, error, in_order, listed, refuses, warning
+from robot.rules.contest import Edition
+from robot.rules.stations import Stations
+
+
+@dataclass
+class Checked:
+    entrant: Entrant
+    problems: list[Problem]
+    # What the lines would score if all were confirmed, by category.
+    claimed: dict[str, int]
+
+    @property
+    def accepted(self) -> bool:
+        return not refuses(self.problems)
+
+
+def advise(entrant: Entrant, hints: Hints, countries: CountryFile) -> Checked:
+    edition = entrant.edition
+    if not edition or not edition.holds(entrant.minutes):
+        return Checked(entrant, in_order(entrant.problems), {})
+    book = open_book(entrant, Slots(edition))
+    tally = Tally(edition.rules, Stations(edition.rules, edition.date.year, countries))
+    problems = [
+        *entrant.problems,
+        *_lines(book, edition),
+        *_serials(book),
+        *_entry(book, edition, tally),
+        *_headers(entrant, edition, hints),
+        *_envelope(entrant.call, edition, hints),
+    ]
+    claimed = {}
+    for category, lines in entries_of(book):
+        if category and not entrant.checklog:
+            totals = Listening(edition, tally, {}, None).judge(book) if entrant.listener else tally.claim(lines)
+            claimed[category.name] = totals.score(tally.valuation)
+    return Checked(entrant, in_order(problems), claimed)
+
+
+def _lines(book: Book, edition: Edition) -> list[Problem]:
+    quirks = Quirks()
+    rules = edition.rules
+    for line in book.lines:
+        qso = line.qso
+        if line.verdict == "out-of-period":
+            elsewhen = not edition.start // 1440 <= line.minute // 1440 <= edition.end // 1440
+            quirks.add("other-day" if elsewhen else "outside-hours", qso.line, found=str(day_of(line.minute)))
+        elif line.verdict == "invalid":
+            code = {"own-call": "worked-oneself", "segment": "segment-enforced"}.get(line.why, "wrong-band-or-mode")
+            quirks.add(code, qso.line, bands=", ".join(rules.bands), modes=", ".join(rules.modes), khz=qso.khz)
+        elif line.verdict == "off-category":
+            quirks.add("off-category", qso.line, category=book.entrant.category)
+        elif not line.verdict and edition.off_segment(qso.khz, line.slot.mode):
+            quirks.add("segment", qso.line, khz=qso.khz)
+    for before, line in pairwise(line for line in book.lines if not line.slot.fault):
+        if line.minute < before.minute:
+            quirks.add("out-of-order", line.qso.line)
+    return quirks.problems(notes=("out-of-order",))
+
+
+def _serials(book: Book) -> Iterator[Problem]:
+    if book.entrant.listener:
+        return
+    gaps: list[str] = []
+    first_line, repeated = None, []
+    for part in dict.fromkeys(line.slot.part for line in book.lines):
+        sent = [
+            (line.qso.sent.serial, line.qso.line)
+            for line in book.lines
+            if line.slot.part == part and line.qso.sent.serial >= 0
+        ]
+        for (before, _), (serial, number) in pairwise([(0, 0), *sorted(sent)]):
+            if serial > before + 1:
+                gaps.append(str(before + 1) if serial == before + 2 else f"{before + 1}–{serial - 1}")
+                first_line = first_line or number
+        repeated += [serial for serial, count in Counter(serial for serial, _ in sent).items() if count > 1]
+    if gaps:
+        yield warning("serial-gaps", first_line, numbers=listed(gaps))
+    if repeated:
+        yield warning("serial-repeats", numbers=listed(repeated))
+
+
+def _entry(book: Book, edition: Edition, tally: Tally) -> Iterator[Problem]:
+    entrant, rules = book.entrant, edition.rules
+    minimum = rules.minimum
+    if entrant.log.count < minimum.lines and (minimum.counts_as_not_sent or not entrant.checklog):
+        code = "short-log-not-sent" if minimum.counts_as_not_sent else "short-log"
+        yield warning(code, count=entrant.log.count, minimum=minimum.lines)
+    for category, lines in entries_of(book):
+        if not category or entrant.checklog:
+            continue
+        if (count := stations_logged(book, lines)) < minimum.stations:
+            yield warning("few-stations", count=count, minimum=minimum.stations)
+        if against := sent_against(entrant.log, category, rules):
+            sent = next(qso.sent.text for qso in entrant.log.qsos if qso.line == against[0])
+            yield warning(
+                "sent-against-category", against[0], category=category.name, found=sent, lines=listed(against)
+            )
+        if category.band_minutes and (breaches := tally.band_breaches(lines, category.band_minutes)):
+            yield warning("band-change", breaches[0], minutes=category.band_minutes, lines=listed(breaches, 50))
+
+
+def _headers(entrant: Entrant, edition: Edition, hints: Hints) -> Iterator[Problem]:
+    sheet, rules = entrant.log.sheet, edition.rules
+    for tag in dict.fromkeys([*rules.logs.needs, *(tag for category in entrant.categories for tag in category.needs)]):
+        values = [
+            value
+            for name, found in sheet.headers.items()
+            if name == tag or name.startswith(f"{tag}-")
+            for value in found
+        ]
+        if tag == "EMAIL":
+            if not entrant.log.email and not hints.email:
+                yield warning("no-email", sheet.header_lines.get(tag))
+        elif not any(value and not re.match(r"E-?MAIL|\S+@", value, re.I) for value in values):
+            yield warning(
+                {"ADDRESS": "no-address", "CLUB": "no-club"}.get(tag, "no-tag"), sheet.header_lines.get(tag), tag=tag
+            )
+    club = sheet.header("CLUB")[:120]
+    if club and rules.teams and rules.teams.clubs and not entrant.listener and not find_team(club, rules):
+        yield warning("unknown-club", sheet.header_lines["CLUB"], found=club, nearest=nearest_team(club, rules))
+
+
+def _envelope(call: str, edition: Edition, hints: Hints) -> Iterator[Problem]:
+    logs = edition.rules.logs
+    if not call:
+        return
+    spellings = "|".join(re.sub("[/-]", r"[\\W_]?", name) for name in (call, base_call(call)))
+    names_call = re.compile(rf"(?<![A-Z0-9])({spellings})(?![A-Z0-9])", re.I)
+    if (
+        logs.subject != "ignore"
+        and hints.subject is not None
+        and not names_call.search(hints.subject.upper().replace("Ø", "0"))
+    ):
+        yield (error if logs.subject == "refuse" else warning)("subject", call=call)
+    if logs.file_name != "ignore" and hints.file_name is not None:
+        stem, _, extension = hints.file_name.rpartition(".") if "." in hints.file_name else (hints.file_name, "", "")
+        allowed = [ending.lower().lstrip(".") for ending in logs.extensions]
+        if not names_call.fullmatch(stem.strip()) or (allowed and extension.lower() not in allowed):
+            wanted = f"{file_stem(call).lower()}.{allowed[0] if allowed else 'cbr'}"
+            yield (error if logs.file_name == "refuse" else warning)(
+                "file-name", found=hints.file_name[:80], wanted=wanted
+            )

@@ -1,0 +1,127 @@
+"""Scores a committee's own pile of files, and runs a rule file's examples the same way."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
+from itertools import chain
+
+from robot.cabrillo.sheet import read_sheet, split_logs
+from robot.callsigns.countries import CountryFile
+from robot.callsigns.shape import is_call, is_listener_id
+from robot.judging.entrant import TIME_HINTS, Entrant, Hints, in_force, leniently, read_entrant
+from robot.judging.reports import report
+from robot.judging.results import Finding
+from robot.judging.scoring import Progress, Scoring, no_progress, score_edition
+from robot.problems import Problem, Refusal, SetupError, error, refuses, warning
+from robot.rules.contest import Contest, Edition
+from robot.rules.schema import Example, Minimum
+
+# A file's name, and how to get its bytes: a large contest's files need not all be in memory at once.
+File = tuple[str, Callable[[], bytes]]
+_CATEGORY_LIKE = re.compile(r"[A-Z]*(160|80|40|20|15|10)(M|[LH]P|QRP)")
+Skipped = Callable[[str, Problem], None]
+
+
+def call_in(text: str) -> str:
+    """The first call in a subject or a file name."""
+    words = "".join(sign if sign.isalnum() or sign in "/-" else " " for sign in text[:300].upper()).split()
+    calls = [part for word in words for part in word.split("-") if is_call(part) and not _CATEGORY_LIKE.fullmatch(part)]
+    ids = [word for word in words if is_listener_id(word) and re.match("[A-Z]{1,2}[0-9]?-", word)]
+    return next(iter(calls or ids), "")
+
+
+def _read(file: File, contest: Contest, edition: Edition | None, skipped: Skipped) -> list[Entrant]:
+    name, load = file
+    try:
+        pieces = split_logs(load())
+    except OSError as fault:
+        skipped(name, error("file-unreadable", cause=fault.strerror or str(fault)))
+        return []
+    hints = Hints(call=call_in(name.rpartition("/")[2]))
+    entrants = [leniently(read_entrant(read_sheet(piece), contest, hints, edition)) for piece in pieces]
+    for entrant in entrants:
+        entrant.source = name
+    return entrants
+
+
+def score_files(
+    contest: Contest,
+    files: Sequence[File],
+    day: date | None,
+    countries: CountryFile,
+    skipped: Skipped,
+    progress: Progress = no_progress,
+) -> Scoring:
+    """`skipped` hears of every file that is left out, and why."""
+    edition = contest.edition(day) if day else None
+    first = edition or _guess_edition(contest, files)
+    read = [(file, _read(file, contest, first, skipped)) for file in progress(files, "Reading logs")]
+    edition = edition or contest.busiest(chain.from_iterable(e.minutes.elements() for _, found in read for e in found))
+    if edition and (not first or first.date != edition.date):
+        read = [
+            (file, _read(file, contest, edition, skipped)) for file, found in progress(read, "Reading logs") if found
+        ]
+    entrants, findings = [], []
+    for entrant in (entrant for _, found in read for entrant in found):
+        if not refuses(entrant.problems):
+            entrants.append(entrant)
+            findings += [Finding(entrant.call, problem) for problem in entrant.problems if problem.code in TIME_HINTS]
+            continue
+        for problem in entrant.problems:
+            if problem.severity == "error" or problem.code in TIME_HINTS:
+                skipped(entrant.source, problem)
+                findings.append(Finding(entrant.call or entrant.source, problem))
+    if not edition or not entrants:
+        raise Refusal("there is no log to score")
+    # Of two logs for one entry the fuller one is used: file dates change with every copy.
+    entrants.sort(
+        key=lambda entrant: (edition.holds(entrant.minutes), entrant.source.rpartition("/")[2], entrant.source)
+    )
+    used = in_force(entrants, lambda entrant: entrant.claim(edition))
+    kept = set(map(id, used))
+    for entrant in (entrant for entrant in entrants if id(entrant) not in kept):
+        station = entrant.claim(edition).station
+        winner = next(other for other in used if edition.aliases.get(other.call, other.call) == station)
+        findings.append(Finding(entrant.call, warning("two-logs", unused=entrant.source, used=winner.source)))
+        skipped(entrant.source, findings[-1].problem)
+    scoring = score_edition(edition, used, countries, progress)
+    scoring.results.findings[:0] = sorted(findings, key=lambda finding: finding.call)
+    return scoring
+
+
+def _guess_edition(contest: Contest, files: Sequence[File]) -> Edition | None:
+    """From a few files, so that the rest are nearly always read only once."""
+    sample = [e for file in files[:: len(files) // 3 + 1] for e in _read(file, contest, None, lambda *_: None)]
+    return contest.busiest(minute for entrant in sample for minute in entrant.minutes.elements())
+
+
+def run_example(contest: Contest, example: Example, countries: CountryFile) -> Iterator[str]:
+    """Says where the rules do not give what the example expects."""
+    try:
+        edition = contest.edition(example.date)
+    except SetupError as fault:
+        yield str(fault)
+        return
+    if not example.minimums:
+        edition = Edition(contest, edition.rules.model_copy(update={"minimum": Minimum()}), example.date)
+    entrants = []
+    for log in example.logs:
+        category = edition.category(log.category)
+        own = "" if category and category.listener else log.call
+        text = f"START-OF-LOG: 3.0\nCALLSIGN: {log.call}\nCATEGORY: {log.category}\n"
+        for line in log.lines:
+            *front, rest = line.partition("=")[0].split(None, 3) or [""]
+            text += f"QSO: {' '.join(front[:2])} {example.date} {' '.join(front[2:])} {own} {rest}\n"
+        entrants.append(read_entrant(read_sheet(text.encode()), contest, Hints(), contest.edition(example.date)))
+        if codes := [problem.code for problem in entrants[-1].problems if problem.severity == "error"]:
+            yield f"the log of {log.call} is refused ({', '.join(codes)})"
+            return
+    scoring = score_edition(edition, entrants, countries)
+    for log, entrant in zip(example.logs, entrants, strict=True):
+        judged = next(each for each in scoring.judged if each.book.entrant is entrant)
+        for written, row in zip(log.lines, report(scoring, judged).lines, strict=False):
+            expected, found = written.partition("=")[2].split(), [row.verdict, str(row.points - row.penalty)]
+            if expected != found[: len(expected)]:
+                yield f'{log.call}: "{written}" gives {" ".join(found)}'
+        if log.score is not None and log.score != judged.entry.score:
+            yield f"{log.call}: the score is {judged.entry.score}, not {log.score}"

@@ -1,0 +1,234 @@
+"""Reads one log under a contest's rules: whose it is, its edition and category, and whether it must be refused."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+from msgspec import Struct
+from msgspec.structs import replace as replace_fields
+
+from robot.cabrillo.head import NO_TIME
+from robot.cabrillo.log import Log
+from robot.cabrillo.reader import LogReader, header_call
+from robot.cabrillo.sheet import Sheet
+from robot.callsigns.shape import is_call, is_listener_id, suffixes
+from robot.clock import day_of, hhmm
+from robot.problems import Problem, error, refuses, warning
+from robot.rules.categories import CHECKLOG, choose
+from robot.rules.contest import Contest, Edition
+from robot.rules.schema import Category, Rules
+from robot.rules.valuation import comparable
+
+T = TypeVar("T")
+TIME_HINTS = ("wrong-date", "clock-ahead", "clock-behind")
+CATEGORY_ERRORS = ("no-category", "unknown-category", "several-categories")
+
+
+class Hints(Struct, frozen=True, omit_defaults=True):
+    """What came with the log. `subject` and `file_name` are None where it came without one."""
+
+    call: str = ""
+    category: str = ""
+    subject: str | None = None
+    file_name: str | None = None
+    email: str = ""
+
+
+class Rulings(Struct):
+    """The committee's decisions about one log, each with its reason."""
+
+    checklog: str = ""
+    disqualified: str = ""
+    shift: int = 0
+    credited: dict[int, str] = {}
+    struck: dict[int, str] = {}
+    remarks: list[Problem] = []
+
+
+class Claim(NamedTuple):
+    """What a log lays claim to, for telling which logs stand side by side and which replace each other."""
+
+    station: str
+    checklog: bool
+    parts: frozenset[str]
+    cover: frozenset[str]
+
+
+@dataclass
+class Entrant:
+    log: Log
+    edition: Edition | None
+    categories: list[Category]
+    checklog: bool
+    listener: bool
+    problems: list[Problem]
+    source: str = ""
+    rulings: Rulings = field(default_factory=Rulings)
+
+    @property
+    def call(self) -> str:
+        return self.log.call
+
+    @property
+    def category(self) -> str:
+        return "+".join(category.name for category in self.categories) or CHECKLOG * self.checklog
+
+    @cached_property
+    def minutes(self) -> Counter[int]:
+        minutes = Counter([qso.minute for qso in self.log.qsos])
+        minutes.pop(NO_TIME, None)
+        return minutes
+
+    def claim(self, edition: Edition) -> Claim:
+        if len(edition.parts) == 1:
+            cover = {(edition.parts[0], band) for band in {qso.band for qso in self.log.qsos}}
+        else:
+            cover = {(edition.slot(q.band, q.mode, q.minute).part, q.band) for q in self.log.qsos if q.placed}
+        parts = {part for category in self.categories for part in category.parts or edition.parts}
+        return Claim(
+            edition.aliases.get(self.call, self.call),
+            self.checklog,
+            frozenset(parts or {part for part, _ in cover}),
+            frozenset(f"{part}/{band}" for part, band in cover if band in edition.rules.bands),
+        )
+
+
+def in_force(logs: Sequence[T], claim_of: Callable[[T], Claim]) -> list[T]:
+    """Of logs in the order they took effect, those that stand. A check log never displaces an entry."""
+    standing: dict[str, list[tuple[T, Claim]]] = {}
+    for log in logs:
+        new = claim_of(log)
+        kept = [
+            (other, old)
+            for other, old in standing.get(new.station, [])
+            if old.checklog != new.checklog or not (old.cover & new.cover if new.checklog else old.parts & new.parts)
+        ]
+        standing[new.station] = [*kept, (log, new)]
+    result = []
+    for _, versions in sorted(standing.items()):
+        entered = [claim.cover for _, claim in versions if not claim.checklog]
+        result += [
+            log
+            for log, claim in versions
+            if not (claim.checklog and entered and claim.cover <= frozenset().union(*entered))
+        ]
+    return result
+
+
+def read_format(sheet: Sheet, hints: Hints) -> Entrant:
+    """With no contest in mind."""
+    listener = (
+        "SWL" in " ".join(v for tag, values in sheet.headers.items() if "CATEGORY" in tag for v in values).upper()
+    )
+    log = LogReader().read(sheet, hints.call, listener or _is_listener(header_call(sheet)))
+    return Entrant(log, None, [], False, listener, list(log.problems))
+
+
+def _is_listener(call: str) -> bool:
+    return is_listener_id(call) and ("-" in call or not is_call(call))
+
+
+def read_entrant(sheet: Sheet, contest: Contest, hints: Hints, edition: Edition | None = None) -> Entrant:
+    """Without `edition`, takes the one that most contacts fall in."""
+    entrant = _read(sheet, contest, edition.rules if edition else contest.rules, hints)
+    if not edition:
+        edition = contest.busiest(entrant.minutes.elements())
+        if edition and edition.rules is not contest.rules:
+            entrant = _read(sheet, contest, edition.rules, hints)
+    entrant.edition = edition
+    if entrant.minutes:
+        entrant.problems += _edition_problems(entrant, contest, edition)
+    if refused := [s for s in suffixes(entrant.call) if s in (edition or contest).rules.logs.refuse_suffixes]:
+        plain = "/".join(part for part in entrant.call.split("/") if part not in refused)
+        line = sheet.header_lines.get("CALLSIGN")
+        entrant.problems.append(error("call-suffix", line, call=entrant.call, suffix=refused[0], plain=plain))
+    return entrant
+
+
+def _read(sheet: Sheet, contest: Contest, rules: Rules, hints: Hints) -> Entrant:
+    if refuses(sheet.problems):
+        return read_format(sheet, hints)
+    call = header_call(sheet) or hints.call
+    choice = choose(sheet, rules, hints.category, hints.subject or "", _is_listener(call))
+    listener = any(entry[0].listener for entry in choice.entries) or _is_listener(call)
+    log = contest.reader(rules).read(sheet, hints.call, listener, listener and rules.listeners.copies == "first")
+    categories = [
+        next(
+            (c for c in fitting if len(fitting) > 1 and 2 * len(sent_against(log, c, rules)) <= len(log.qsos)),
+            fitting[0],
+        )
+        for fitting in choice.entries
+    ]
+    problems = log.problems + choice.problems
+    if any(len(fitting) > 1 for fitting in choice.entries):
+        problems.append(warning("category-inferred", category=categories[0].name))
+    return Entrant(log, None, categories, choice.checklog, listener, problems)
+
+
+def sent_against(log: Log, category: Category, rules: Rules) -> list[int]:
+    """The lines whose sent exchange is not what the category sends."""
+    names = [field.name for field in rules.exchange]
+    wanted = [(names.index(name), comparable(values)) for name, values in category.sends.items()]
+    if not wanted:
+        return []
+    return [qso.line for qso in log.qsos if any(qso.sent.values[at] not in values for at, values in wanted)]
+
+
+def likely_shift(minutes: Counter[int], start: int, end: int) -> int:
+    """The whole hours or days, in minutes, that bring clearly more of the contacts between start and end; else 0."""
+
+    def inside(shift: int) -> int:
+        return sum(count for minute, count in minutes.items() if start <= minute + shift < end)
+
+    total = minutes.total()
+    if inside(0) >= 0.9 * total:
+        return 0
+    days = start // 1440 - sorted(minutes.elements())[total // 2] // 1440
+    shifts = sorted({day * 1440 + hour * 60 for day in (0, days) for hour in range(-14, 15)})
+    # Of equal fits, a wrong date alone is likeliest, then the fewest hours.
+    best = max(shifts, key=lambda shift: (inside(shift), shift % 1440 == 0, -abs(shift - days * 1440)))
+    return best if inside(best) >= 0.9 * total and inside(best) - inside(0) >= min(2, total) else 0
+
+
+def _edition_problems(entrant: Entrant, contest: Contest, edition: Edition | None) -> list[Problem]:
+    first = min(entrant.minutes)
+    found = f"{day_of(first)} {hhmm(first, ':')}"
+    if not edition:
+        return [error("no-edition", found=found, contest=contest.rules.title)]
+    rules, qsos = edition.rules, entrant.log.qsos
+    windows = edition.windows
+    if len(windows) > 1:
+        modes = {qso.mode for qso in qsos}
+        windows = [window for window in windows if "DIGI" in modes or modes.intersection(window.modes)] or windows
+    start, end = min(window.start for window in windows), max(window.end for window in windows)
+    problems = []
+    if not any(start <= minute < end for minute in entrant.minutes):
+        opens, closes = (f"{day_of(minute)} {hhmm(minute, ':')}" for minute in (start, end))
+        problems.append(error("outside-edition", found=found, contest=rules.title, start=opens, end=closes))
+    elif not any(qso.call and not edition.slot(qso.band, qso.mode, qso.minute).fault for qso in qsos):
+        problems.append(
+            error("no-valid-contact", contest=rules.title, bands=", ".join(rules.bands), modes=", ".join(rules.modes))
+        )
+    if shift := likely_shift(entrant.minutes, start, end):
+        days = round(shift / 1440)
+        if days:
+            problems.append(warning("wrong-date", found=str(day_of(first)), date=str(edition.date), days=abs(days)))
+        if hours := (shift - days * 1440) // 60:
+            problems.append(warning("clock-ahead" if hours < 0 else "clock-behind", hours=abs(hours)))
+    return problems
+
+
+def leniently(entrant: Entrant) -> Entrant:
+    """For logs that the committee has chosen itself, which still help to check the others.
+
+    One with no usable category becomes a check log. One that misses the edition by less than a day keeps its place.
+    """
+    edition, problems = entrant.edition, entrant.problems
+    if edition and any(edition.start - 1440 <= minute < edition.end + 1440 for minute in entrant.minutes):
+        problems = [replace_fields(p, severity="warning") if p.code == "outside-edition" else p for p in problems]
+    rest = [problem for problem in problems if problem.code not in CATEGORY_ERRORS]
+    if len(rest) == len(problems):
+        return replace(entrant, problems=problems)
+    return replace(entrant, checklog=True, problems=rest, rulings=Rulings(remarks=[warning("taken-as-checklog")]))

@@ -1,0 +1,115 @@
+"""The working state of one scoring run: each log, and each of its lines with its partner and verdict."""
+
+from dataclasses import dataclass, field
+from operator import attrgetter
+
+from msgspec import Struct
+
+from robot.cabrillo.exchange import Exchange
+from robot.cabrillo.head import NO_TIME
+from robot.cabrillo.log import Qso
+from robot.judging.entrant import Entrant
+from robot.problems import Problem
+from robot.rules.contest import Edition, Slot
+from robot.rules.schema import Category
+
+# Verdicts that a line earns by itself, whatever the other log says.
+SETTLED = frozenset({"excluded", "unreadable", "out-of-period", "invalid", "off-category"})
+
+
+class Line(Struct, eq=False):
+    qso: Qso
+    book: "Book"
+    # The station worked: the call as logged, unless the rules make several calls one station.
+    worked: str
+    minute: int
+    slot: Slot
+    verdict: str
+    partner: "Line | None" = None
+    credited: bool = False
+    points: int = 0
+    penalty: int = 0
+    # Refines the verdict, for the check report.
+    why: str = ""
+
+
+@dataclass(eq=False)
+class Book:
+    """One log on the judging table."""
+
+    entrant: Entrant
+    station: str
+    lines: list[Line] = field(default_factory=list)
+    # The lines that take part in pairing, in order of time.
+    active: list[Line] = field(default_factory=list)
+    not_sent: bool = False
+    checklog: bool = False
+    remarks: list[Problem] = field(default_factory=list)
+
+
+def covers(category: Category, slot: Slot) -> bool:
+    return (
+        (not category.bands or slot.band in category.bands)
+        and (not category.modes or slot.mode in category.modes)
+        and (not category.parts or slot.part in category.parts)
+    )
+
+
+def differences(copied: Exchange, sent: Exchange) -> int:
+    """Fields copied wrongly. What the sender's own log lacks cannot be held against the copy."""
+    if copied.checked == sent.checked:
+        return 0
+    return sum(a != b and not (sent.missing and not b) for a, b in zip(copied.checked, sent.checked, strict=True))
+
+
+def in_time_order(line: Line) -> tuple[int, int, int]:
+    """Within a minute the serial number tells the order, so shuffling a file changes nothing."""
+    return line.minute, line.qso.sent.serial, line.qso.line
+
+
+class Slots(dict[tuple[str, str, int], Slot]):
+    """Works each slot out once, and keeps one copy of equal ones."""
+
+    def __init__(self, edition: Edition) -> None:
+        self.edition = edition
+        self.distinct: dict[Slot, Slot] = {}
+
+    def __missing__(self, key: tuple[str, str, int]) -> Slot:
+        slot = self.edition.slot(*key)
+        slot = self[key] = self.distinct.setdefault(slot, slot)
+        return slot
+
+
+def open_book(entrant: Entrant, slots: Slots) -> Book:
+    """Gives each line the verdict that it earns by itself, or "" where the other logs must decide."""
+    edition, rulings = slots.edition, entrant.rulings
+    rules, aliases, shift = edition.rules, edition.aliases, rulings.shift
+    station = aliases.get(entrant.call, entrant.call)
+    book = Book(entrant, station, checklog=entrant.checklog or bool(rulings.checklog), remarks=list(rulings.remarks))
+    categories = [] if entrant.checklog else entrant.categories
+    limited = bool(categories) and all(c.bands or c.modes or c.parts for c in categories)
+    entered: dict[Slot, bool] = {}
+    enforce_segments = rules.checking.enforce_segments
+    add = book.lines.append
+    for qso in entrant.log.qsos:
+        minute = qso.minute + shift if shift and qso.minute != NO_TIME else qso.minute
+        slot = slots[qso.band, qso.mode, minute]
+        worked = aliases.get(qso.call, qso.call) if aliases else qso.call
+        verdict, why = slot.fault, ""
+        if qso.excluded:
+            verdict = "excluded"
+        elif not worked or (qso.sent.missing and not entrant.listener):
+            verdict, why = "unreadable", "incomplete" if worked and qso.placed else ""
+        elif verdict:
+            pass
+        elif worked == station:
+            verdict, why = "invalid", "own-call"
+        elif enforce_segments and edition.off_segment(qso.khz, slot.mode):
+            verdict, why = "invalid", "segment"
+        elif limited:
+            if slot not in entered:
+                entered[slot] = any(covers(category, slot) for category in categories)
+            verdict = "" if entered[slot] else "off-category"
+        add(Line(qso, book, worked, minute, slot, verdict, None, False, 0, 0, why))
+    book.active = sorted(book.lines, key=attrgetter("minute"))
+    return book

@@ -1,0 +1,137 @@
+"""Pairs each line with at most one line of another log, from strict to loose. It gives no verdicts."""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from operator import attrgetter
+from typing import Any
+
+from robot.cabrillo.head import NO_TIME
+from robot.callsigns.likeness import edits, sounds_alike
+from robot.judging.lines import Line, differences, in_time_order
+from robot.rules.schema import Rules
+
+_NO_SERIALS_MINUTES = 30
+# No honest log has this many candidates for one line. The bound keeps a hostile pair of logs from stalling a run.
+_MOST_CANDIDATES = 200
+_minute = attrgetter("minute")
+Candidate = tuple[tuple[Any, ...], Line, Line]
+
+
+def pair(logs: dict[str, list[Line]], rules: Rules) -> None:
+    """`logs` holds each station's lines in order of time."""
+    tolerance = rules.checking.tolerance_minutes
+    _pair_agreeing(logs, tolerance)
+    left = {
+        station: [line for line in lines if line.partner is None and line.worked] for station, lines in logs.items()
+    }
+    _pair_miscopied_calls(left, tolerance)
+    _pair_displaced(left, rules)
+
+
+def _settle(candidates: list[Candidate]) -> None:
+    """Best first. Ties go to lines that can score, then to the earlier ones, so the order of files never matters."""
+
+    def rank(candidate: Candidate) -> tuple[Any, ...]:
+        merit, a, b = candidate
+        return (
+            merit,
+            bool(a.verdict) + bool(b.verdict),
+            in_time_order(a),
+            in_time_order(b),
+            a.book.station,
+            b.book.station,
+        )
+
+    for _, a, b in sorted(candidates, key=rank) if len(candidates) > 1 else candidates:
+        if a.partner is None and b.partner is None:
+            a.partner, b.partner = b, a
+
+
+def _faults(a: Line, b: Line) -> int:
+    return differences(a.qso.received, b.qso.sent) + differences(b.qso.received, a.qso.sent)
+
+
+def near_in_time(lines: list[Line], minute: int, tolerance: int) -> list[Line]:
+    low = bisect_left(lines, minute - tolerance, key=_minute)
+    return lines[low : min(bisect_right(lines, minute + tolerance, low, key=_minute), low + _MOST_CANDIDATES)]
+
+
+def same_channel(a: Line, b: Line) -> bool:
+    return a.slot.band == b.slot.band and a.slot.mode == b.slot.mode
+
+
+def _pair_agreeing(logs: dict[str, list[Line]], tolerance: int) -> None:
+    # A line waits under the station it names until that station's turn, so each pair of logs meets once.
+    waiting: dict[str, list[Line]] = {station: [] for station in logs}
+    for station in sorted(logs):
+        naming_us: dict[tuple[str, str, str], list[Line]] = defaultdict(list)
+        for line in waiting.pop(station):
+            naming_us[line.book.station, line.slot.band, line.slot.mode].append(line)
+        ours: dict[tuple[str, str, str], list[Line]] = defaultdict(list)
+        for line in logs[station]:
+            slot = line.slot
+            if slot.fault == "unreadable":
+                continue
+            if (queue := waiting.get(line.worked)) is not None:
+                queue.append(line)
+            else:
+                ours[line.worked, slot.band, slot.mode].append(line)
+        for key, mine in ours.items():
+            if (theirs := naming_us.get(key)) is None:
+                continue
+            if len(mine) == 1 == len(theirs):
+                a, b = mine[0], theirs[0]
+                if -tolerance <= a.minute - b.minute <= tolerance:
+                    a.partner, b.partner = b, a
+            else:
+                near = ((a, b) for a in theirs for b in near_in_time(mine, a.minute, tolerance))
+                _settle([((_faults(a, b), abs(a.minute - b.minute)), a, b) for a, b in near])
+
+
+def _serials_fitting(a: Line, b: Line) -> int:
+    return (a.qso.sent.serial == b.qso.received.serial >= 0) + (b.qso.sent.serial == a.qso.received.serial >= 0)
+
+
+def _pair_miscopied_calls(left: dict[str, list[Line]], tolerance: int) -> None:
+    candidates: list[Candidate] = []
+    for station, lines in left.items():
+        for proof in lines:
+            if proof.worked == station or proof.worked not in left or proof.slot.fault == "unreadable":
+                continue
+            for line in near_in_time(left[proof.worked], proof.minute, tolerance):
+                if same_channel(line, proof) and line.worked != station:
+                    heard, call = line.qso.call, proof.book.entrant.call
+                    distance = edits(heard, call)
+                    if distance <= 1 + _serials_fitting(line, proof):
+                        gap = abs(line.minute - proof.minute)
+                        merit = _faults(line, proof), distance, not sounds_alike(heard, call), gap
+                        candidates.append((merit, line, proof))
+    _settle(candidates)
+
+
+def _pair_displaced(left: dict[str, list[Line]], rules: Rules) -> None:
+    """Calls and exchanges agree, and exactly one of time, band and mode does not."""
+    kept = [n for n, field in enumerate(rules.exchange) if field.kind != "rst"]
+    groups: dict[tuple[Any, ...], list[Line]] = defaultdict(list)
+    for station, lines in left.items():
+        for line in lines:
+            if line.partner is None and line.worked in left:
+                sent, received = (tuple(side.checked[n] for n in kept) for side in (line.qso.sent, line.qso.received))
+                groups[station, line.worked, sent, received].append(line)
+    for (station, worked, sent, received), mine in groups.items():
+        if station >= worked or not (theirs := groups.get((worked, station, received, sent))):
+            continue
+        candidates: list[Candidate] = []
+        for a in mine:
+            has_serials = a.qso.sent.serial >= 0 or a.qso.received.serial >= 0
+            crowded = len(theirs) > _MOST_CANDIDATES
+            for b in near_in_time(theirs, a.minute, _NO_SERIALS_MINUTES) if crowded else theirs:
+                gap = abs(a.minute - b.minute)
+                apart = (
+                    (gap > rules.checking.tolerance_minutes)
+                    + (a.slot.band != b.slot.band)
+                    + (a.slot.mode != b.slot.mode)
+                )
+                if apart == 1 and (has_serials or gap <= _NO_SERIALS_MINUTES or NO_TIME in (a.minute, b.minute)):
+                    candidates.append(((gap,), a, b))
+        _settle(candidates)

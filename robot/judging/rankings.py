@@ -1,0 +1,113 @@
+"""Places, teams, winners, and the tables of a month or a year."""
+
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+from msgspec import Struct
+
+from robot.callsigns.shape import base_call
+from robot.judging.results import Entry, Results, Team
+from robot.rules.schema import Rules
+
+
+class Standing(Struct):
+    call: str
+    category: str
+    table: str
+    place: int
+    score: int
+    rounds: int
+
+
+class Season(Struct):
+    standings: list[Standing]
+    teams: list[Team]
+    # Calls with rounds under the minimum, and how many such rounds.
+    unranked: dict[str, int]
+
+
+def places(scores: list[int]) -> list[int]:
+    """For scores from the highest down. Equal scores share a place: 1, 1, 3."""
+    first: dict[int, int] = {}
+    return [first.setdefault(score, place) for place, score in enumerate(scores, 1)]
+
+
+def _fold(name: str) -> str:
+    letters = unicodedata.normalize("NFKD", name.casefold().replace("ł", "l"))
+    return re.sub(r"[\W_]", "", letters)
+
+
+def _register(rules: Rules) -> dict[str, str]:
+    clubs = rules.teams.clubs if rules.teams else {}
+    return {_fold(text): code for code, name in clubs.items() for text in (code, name, code + name, name + code)}
+
+
+def find_team(club: str, rules: Rules) -> str:
+    return _register(rules).get(_fold(club), "") if club else ""
+
+
+def nearest_team(club: str, rules: Rules) -> str:
+    register = _register(rules)
+    near = get_close_matches(_fold(club), register, n=1, cutoff=0)
+    return f"{register[near[0]]} ({rules.teams.clubs[register[near[0]]]})" if near and rules.teams else ""
+
+
+def _placed(teams: Iterable[Team]) -> list[Team]:
+    ordered = sorted(teams, key=lambda team: (-team.score, team.code))
+    for team, place in zip(ordered, places([team.score for team in ordered]), strict=True):
+        team.place = place
+    return ordered
+
+
+def team_scores(entries: list[Entry], rules: Rules) -> list[Team]:
+    if not rules.teams:
+        return []
+    members: dict[str, list[Entry]] = defaultdict(list)
+    for entry in sorted(entries, key=lambda entry: (-entry.score, entry.call)):
+        if entry.team and entry.status == "ranked":
+            members[entry.team].append(entry)
+    best = {code: found[: rules.teams.best or None] for code, found in members.items()}
+    clubs = rules.teams.clubs
+    return _placed(
+        Team(code, clubs[code], 0, sum(e.score for e in top), [e.call for e in top]) for code, top in best.items()
+    )
+
+
+def winners(entries: list[Entry]) -> list[Entry]:
+    """The best of each table. A call wins once, with its highest score; its other table goes to the runner-up."""
+    won: dict[tuple[str, str], int] = {}
+    named: dict[str, Entry] = {}
+    for entry in sorted((e for e in entries if e.status == "ranked"), key=lambda entry: -entry.score):
+        if entry.call not in named and won.setdefault((entry.category, entry.table), entry.score) == entry.score:
+            named[entry.call] = entry
+    return [entry for entry in entries if named.get(entry.call) is entry]
+
+
+def season(rounds: list[Results], rules: Rules) -> Season:
+    """Adds rounds up by category, each station under its base call."""
+    scores: dict[tuple[str, str], dict[str, list[int]]] = {
+        (c.name, t): {} for c in rules.categories for t in ["", *(t.name for t in rules.tables)]
+    }
+    teams: dict[str, Team] = {}
+    unranked: Counter[str] = Counter()
+    for results in rounds:
+        for entry in results.entries:
+            if entry.status == "ranked":
+                scores.setdefault((entry.category, entry.table), {}).setdefault(base_call(entry.call), []).append(
+                    entry.score
+                )
+            elif entry.status == "unranked":
+                unranked[base_call(entry.call)] += 1
+        for team in results.teams:
+            total = teams.setdefault(team.code, Team(team.code, team.name, 0, 0, []))
+            total.score += team.score
+            total.members = sorted({*total.members, *map(base_call, team.members)})
+    standings = []
+    for (category, table), by_call in scores.items():
+        ordered = sorted(by_call.items(), key=lambda item: (-sum(item[1]), item[0]))
+        for (call, own), place in zip(ordered, places([sum(own) for _, own in ordered]), strict=True):
+            standings.append(Standing(call, category, table, place, sum(own), len(own)))
+    return Season(standings, _placed(teams.values()), dict(sorted(unranked.items())))

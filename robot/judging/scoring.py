@@ -1,0 +1,219 @@
+"""One scoring run: open the logs, pair, judge, add up, rank."""
+
+import gc
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Any
+
+from robot.cabrillo.log import EMAIL
+from robot.callsigns.countries import CountryFile
+from robot.callsigns.shape import is_call
+from robot.judging import committee, verdicts
+from robot.judging.entrant import Entrant
+from robot.judging.lines import SETTLED, Book, Line, Slots, covers, open_book
+from robot.judging.listeners import Listening
+from robot.judging.pairing import pair
+from robot.judging.rankings import find_team, places, team_scores
+from robot.judging.results import Entry, Results
+from robot.judging.tally import Tally, Totals
+from robot.problems import listed, warning
+from robot.rules.categories import CHECKLOG
+from robot.rules.contest import Edition
+from robot.rules.schema import Category
+from robot.rules.stations import Stations
+
+# Wraps a long loop, given its items and a description, to show how far it has come.
+Progress = Callable[[Sequence[Any], str], Iterable[Any]]
+_STATUSES = ("ranked", "unranked", "disqualified", "checklog")
+
+
+def no_progress(items: Sequence[Any], description: str) -> Iterable[Any]:
+    return items
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """The cycle collector would walk millions of live lines again and again, for nothing."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
+@dataclass
+class Judged:
+    entry: Entry
+    book: Book
+    category: Category | None
+
+
+@dataclass
+class Scoring:
+    edition: Edition
+    results: Results
+    # In the order of results.entries.
+    judged: list[Judged]
+    attendance: verdicts.Attendance
+
+
+def score_edition(
+    edition: Edition, entrants: Sequence[Entrant], countries: CountryFile, progress: Progress = no_progress
+) -> Scoring:
+    """`entrants` are the logs in force."""
+    rules = edition.rules
+    slots = Slots(edition)
+    ordered = sorted(entrants, key=lambda entrant: (entrant.call, entrant.checklog, entrant.category))
+    books = [open_book(entrant, slots) for entrant in progress(ordered, "Sorting lines")]
+    for book in books:
+        if rules.minimum.counts_as_not_sent and book.entrant.log.count < rules.minimum.lines:
+            book.not_sent = True
+            _set_aside(book, book.lines, "short-log")
+    senders = [book for book in books if not book.entrant.listener and not book.not_sent]
+    logs = _by_station(senders, edition)
+    pair(logs, rules)
+    attendance = verdicts.Attendance(senders, logs, edition)
+    repeats: dict[Book, list[list[Line]]] = defaultdict(list)
+    for book in progress(senders, "Cross-checking"):
+        verdicts.cross_check(book, attendance, rules)
+        verdicts.apply_rulings(book)
+        repeats[book] = verdicts.repeats(book, rules)
+        verdicts.mark_dupes(repeats[book])
+    for book in senders if rules.checking.dupe_costs == "both" else ():
+        verdicts.share_dupes(book)
+    tally = Tally(rules, Stations(rules, edition.date.year, countries))
+    listening = Listening(edition, tally, logs, attendance)
+    judged = []
+    for book in progress(books, "Scoring"):
+        for category, lines in entries_of(book):
+            if book.entrant.listener:
+                totals = listening.judge(book)
+            else:
+                totals = tally.add_up(book, lines, attendance, repeats[book])
+            judged.append(Judged(_entry(book, category, lines, totals, tally), book, category))
+    _rank(judged, edition)
+    entries = [each.entry for each in judged]
+    findings = committee.findings(edition, books, [(each.entry, each.book) for each in judged], attendance, tally)
+    results = Results(edition.contest.name, edition.date, entries, team_scores(entries, rules), findings)
+    return Scoring(edition, results, judged, attendance)
+
+
+def _set_aside(book: Book, lines: list[Line], why: str) -> None:
+    for line in lines:
+        line.verdict, line.why = "excluded", why
+    gone = set(lines)
+    book.active = [line for line in book.active if line not in gone]
+
+
+def _by_station(books: list[Book], edition: Edition) -> dict[str, list[Line]]:
+    """Each station's lines. Where it has several logs, each band of each part is taken from one of them."""
+    by_station: dict[str, list[Book]] = defaultdict(list)
+    for book in books:
+        by_station[book.station].append(book)
+    logs = {}
+    for station, own in by_station.items():
+        if len(own) == 1:
+            logs[station] = own[0].active
+            continue
+
+        def right_to(book: Book, part: str) -> tuple[bool, bool]:
+            entered = any(part in (category.parts or edition.parts) for category in book.entrant.categories)
+            return not book.entrant.checklog, entered
+
+        owners: dict[tuple[str, str], Book] = {}
+        for book in own:
+            for part, band in {(line.slot.part, line.slot.band) for line in book.active}:
+                if right_to(book, part) > right_to(owners.setdefault((part, band), book), part):
+                    owners[part, band] = book
+        for book in own:
+            _set_aside(
+                book, [line for line in book.active if owners[line.slot.part, line.slot.band] is not book], "other-log"
+            )
+        logs[station] = sorted((line for book in own for line in book.active), key=attrgetter("minute"))
+    return logs
+
+
+def entries_of(book: Book) -> list[tuple[Category | None, list[Line]]]:
+    categories = book.entrant.categories
+    if len(categories) < 2 or book.entrant.checklog or book.entrant.listener:
+        return [(categories[0] if categories else None, book.active)]
+    return [(category, [line for line in book.active if covers(category, line.slot)]) for category in categories]
+
+
+def _entry(book: Book, category: Category | None, lines: list[Line], totals: Totals, tally: Tally) -> Entry:
+    entrant, rules = book.entrant, tally.rules
+    station, sheet = tally.stations[book.station], entrant.log.sheet
+    remarks, status = list(book.remarks), "ranked"
+    if category and category.band_minutes and (breaches := tally.band_breaches(lines, category.band_minutes)):
+        book.checklog = True
+        remarks.append(warning("band-change", breaches[0], minutes=category.band_minutes, lines=listed(breaches, 50)))
+    if entrant.log.count < rules.minimum.lines:
+        status = "unranked"
+        remarks.append(
+            warning(
+                "short-log-not-sent" if book.not_sent else "short-log",
+                count=entrant.log.count,
+                minimum=rules.minimum.lines,
+            )
+        )
+    elif rules.minimum.stations and (count := stations_logged(book, lines)) < rules.minimum.stations:
+        status = "unranked"
+        remarks.append(warning("few-stations", count=count, minimum=rules.minimum.stations))
+    if any(not rules.groups[name].ranked for name in station.groups):
+        status = "unranked"
+        remarks.append(warning("not-ranked"))
+    status = "disqualified" if entrant.rulings.disqualified else "checklog" if book.checklog else status
+    club = EMAIL.sub("", sheet.header("CLUB")[:120]).strip()
+    operators = re.findall(r"[A-Z0-9/]+", EMAIL.sub("", " ".join(sheet.headers.get("OPERATORS", []))[:2000]).upper())
+    return Entry(
+        call=entrant.call,
+        category=category.name if category else CHECKLOG,
+        status=status,
+        place=None,
+        qsos=entrant.log.count,
+        credited=totals.credited,
+        points=totals.points,
+        penalty=totals.penalty,
+        multipliers=len(totals.multipliers),
+        score=totals.score(tally.valuation) if status in ("ranked", "unranked") and not book.not_sent else 0,
+        table=next((table.name for table in rules.tables if not table.group or table.group in station.groups), ""),
+        club=club,
+        team="" if entrant.listener else find_team(club, rules),
+        operators=list(dict.fromkeys(filter(is_call, operators))) if rules.results.operators else [],
+        groups=sorted(station.groups),
+        remarks=remarks,
+    )
+
+
+def stations_logged(book: Book, lines: list[Line]) -> int:
+    """Different stations as logged, confirmed or not, in lines that belong to the entry."""
+    counted = [line for line in lines if line.verdict not in SETTLED]
+    return len({line.worked for line in counted} | {line.qso.own for line in counted if book.entrant.listener})
+
+
+def _rank(judged: list[Judged], edition: Edition) -> None:
+    categories = [*(category.name for category in edition.rules.categories), CHECKLOG]
+    tables = ["", *(table.name for table in edition.rules.tables)]
+
+    def order(each: Judged) -> tuple[int, int, int, int, str]:
+        entry = each.entry
+        return (
+            categories.index(entry.category),
+            tables.index(entry.table),
+            _STATUSES.index(entry.status),
+            -entry.score,
+            entry.call,
+        )
+
+    judged.sort(key=order)
+    ranked: dict[tuple[str, str], list[Entry]] = defaultdict(list)
+    for each in judged:
+        if each.entry.status == "ranked":
+            ranked[each.entry.category, each.entry.table].append(each.entry)
+    for entries in ranked.values():
+        for entry, place in zip(entries, places([entry.score for entry in entries]), strict=True):
+            entry.place = place

@@ -1,0 +1,146 @@
+"""Points, multipliers, penalties and the score of a transmitting log."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
+
+from msgspec import structs
+
+from robot.judging.lines import SETTLED, Book, Line
+from robot.judging.verdicts import Attendance
+from robot.rules.schema import Rules
+from robot.rules.stations import Stations
+from robot.rules.valuation import MultiplierKey, Valuation, scope_of
+
+
+@dataclass
+class Totals:
+    credited: int = 0
+    points: int = 0
+    penalty: int = 0
+    multipliers: set[MultiplierKey] = field(default_factory=set)
+    stations: set[str] = field(default_factory=set)
+
+    def score(self, valuation: Valuation) -> int:
+        named = {name: sum(key[0] == n for key in self.multipliers) for name, n in valuation.named.items()}
+        return valuation.formula.score(
+            {
+                "points": self.points,
+                "penalty": self.penalty,
+                "multipliers": len(self.multipliers),
+                "contacts": self.credited,
+                "stations": len(self.stations),
+                **named,
+            }
+        )
+
+
+class Tally:
+    def __init__(self, rules: Rules, stations: Stations) -> None:
+        self.rules, self.stations = rules, stations
+        self.valuation = Valuation(rules)
+        self._scope = scope_of(rules.checking.dupes)
+
+    def worth(self, line: Line) -> int:
+        """The line's points as logged."""
+        own, qso = self.stations[line.book.station], line.qso
+        return self.valuation.points(own, self.stations[line.worked], line.slot, qso.sent.values, qso.received.values)
+
+    def brings(self, line: Line) -> list[MultiplierKey]:
+        """The line's multipliers as logged."""
+        own, qso = self.stations[line.book.station], line.qso
+        return self.valuation.multipliers(own, self.stations[line.worked], line.slot, qso.sent.values, qso.received)
+
+    def add_up(self, book: Book, lines: list[Line], attendance: Attendance, repeats: list[list[Line]]) -> Totals:
+        """Values the lines of one entry."""
+        rules, stations = self.rules, self.stations
+        points_of, multipliers_of = self.valuation.points, self.valuation.multipliers
+        own, counts_multipliers = stations[book.station], bool(rules.multipliers)
+        totals = Totals()
+        multipliers, add_station = totals.multipliers, totals.stations.add
+        others = []
+        for line in lines:
+            if line.verdict != "ok":
+                others.append(line)
+                continue
+            qso, other, slot = line.qso, stations[line.worked], line.slot
+            line.points = points_of(own, other, slot, qso.sent.values, qso.received.values)
+            totals.points += line.points
+            add_station(line.worked)
+            if counts_multipliers:
+                multipliers.update(multipliers_of(own, other, slot, qso.sent.values, qso.received))
+        totals.credited = len(lines) - len(others)
+        self._add_unconfirmed([line for line in others if line.credited], totals, attendance, repeats)
+        if rules.penalties.verdicts:
+            saved = {line for group in repeats if any(each.credited for each in group) for line in group}
+            for line in others:
+                if line.verdict in rules.penalties.verdicts and (line not in saved or line.verdict == "dupe"):
+                    line.penalty = rules.penalties.times * self.worth(line)
+                    totals.penalty += line.penalty
+        return totals
+
+    def _add_unconfirmed(
+        self, lines: list[Line], totals: Totals, attendance: Attendance, repeats: list[list[Line]]
+    ) -> None:
+        no_log = self.rules.no_log
+        doubtful = []
+        for line in lines:
+            if line.verdict == "busted-exchange":
+                line.points = min(self.rules.checking.busted_exchange_points, self.worth(line))
+                totals.multipliers.update(self._rightly_copied(line))
+                continue
+            line.points = self.worth(line) if no_log.points is None else no_log.points
+            if attendance.appearances[line.worked] - 1 < no_log.multiplier_min_other_logs:
+                doubtful.append(line)
+            else:
+                totals.multipliers.update(self.brings(line))
+        lost = {line for line in doubtful if not totals.multipliers.issuperset(self.brings(line))}
+        later = [line for group in repeats if not lost.isdisjoint(group) for line in group if line.verdict == "dupe"]
+        for line in (*lost, *later):
+            line.verdict, line.credited, line.points, line.why = "no-log", False, 0, "multiplier"
+        for line in lines:
+            if line.credited:
+                totals.credited += 1
+                totals.points += line.points
+                totals.stations.add(line.worked)
+
+    def _rightly_copied(self, line: Line) -> list[MultiplierKey]:
+        """The multipliers of a partly right line: those that the true exchange would bring as well."""
+        assert line.partner
+        true = structs.replace(line, qso=structs.replace(line.qso, received=line.partner.qso.sent))
+        return [key for key in self.brings(line) if key in self.brings(true)]
+
+    def claim(self, lines: Iterable[Line]) -> Totals:
+        """What the lines would earn if every one were confirmed."""
+        totals = Totals()
+        seen: set[Hashable] = set()
+        for line in lines:
+            key = line.worked, self._scope(line.slot)
+            if (line.verdict not in SETTLED or line.why == "struck") and key not in seen:
+                seen.add(key)
+                totals.credited += 1
+                totals.points += self.worth(line)
+                totals.multipliers.update(self.brings(line))
+                totals.stations.add(line.worked)
+        return totals
+
+    def band_breaches(self, lines: list[Line], minutes: int) -> list[int]:
+        """Lines that leave a band too soon, other than for a new multiplier.
+
+        A multiplier worked after the time is up may be a quick visit or the start of a new run, and the log does not
+        say which. Both readings are kept, and a line is a breach only if it breaks every one.
+        """
+        runs: dict[str, int] = {}
+        worked: set[MultiplierKey] = set()
+        breaches = []
+        for line in lines:
+            if line.verdict in SETTLED:
+                continue
+            band, brought = line.slot.band, self.brings(line)
+            possible = dict(runs) if not worked.issuperset(brought) else {b: t for b, t in runs.items() if b == band}
+            if not runs or any(line.minute - since >= minutes for since in runs.values()):
+                possible.setdefault(band, line.minute)
+            if not possible:
+                breaches.append(line.qso.line)
+            runs = possible or runs
+            worked.update(brought)
+        return breaches

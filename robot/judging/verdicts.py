@@ -1,0 +1,126 @@
+"""Gives each paired or unpaired line of a transmitting log its verdict."""
+
+from collections import Counter
+from collections.abc import Hashable
+
+from robot.judging.lines import SETTLED, Book, Line, differences, in_time_order
+from robot.rules.contest import Edition
+from robot.rules.schema import Rules
+from robot.rules.valuation import scope_of
+
+
+class Attendance:
+    """Who sent a log for which part, and in how many logs the others appear."""
+
+    def __init__(self, books: list[Book], logs: dict[str, list[Line]], edition: Edition) -> None:
+        self.rules = edition.rules.no_log
+        self.sent: set[tuple[str, str]] = set()
+        for book in books:
+            parts = {part for category in book.entrant.categories for part in category.parts or edition.parts}
+            if len(edition.parts) > 1:
+                parts |= {line.slot.part for line in book.active if not line.slot.fault}
+            self.sent.update((book.station, part) for part in parts or edition.parts)
+        self.appearances: Counter[str] = Counter()
+        for lines in logs.values():
+            if len(edition.parts) > 1:
+                self.appearances.update({line.worked for line in lines if not miscopied_call(line)})
+            else:  # the quick way: a station with no log is named only by lines with no partner
+                self.appearances.update({line.worked for line in lines if line.partner is None})
+
+    def without_log(self, station: str) -> str:
+        enough = self.rules.credit and self.appearances[station] >= self.rules.min_logs
+        return "unverified" if enough else "no-log"
+
+
+def miscopied_call(line: Line) -> bool:
+    return line.partner is not None and line.partner.book.station != line.worked
+
+
+def cross_check(book: Book, attendance: Attendance, rules: Rules) -> None:
+    checking = rules.checking
+    tolerance, station, partly_paid = checking.tolerance_minutes, book.station, checking.busted_exchange_points > 0
+    shared = "both" in (checking.miscopied_call_costs, checking.miscopied_exchange_costs, checking.out_of_period_costs)
+    for line in book.active:
+        if line.verdict:
+            continue
+        other = line.partner
+        if other is None:
+            if (line.worked, line.slot.part) in attendance.sent:
+                line.verdict = "not-in-log"
+            else:
+                line.verdict = attendance.without_log(line.worked)
+                if line.verdict == "unverified" and line.qso.received.missing:
+                    line.verdict, line.why = "unreadable", "incomplete"
+                line.credited = line.verdict == "unverified"
+        elif other.book.station != line.worked:
+            line.verdict = "busted-call"
+        elif (other.slot is not line.slot or not -tolerance <= line.minute - other.minute <= tolerance) and (
+            apart := _displacement(line, other, tolerance)
+        ):
+            line.verdict = apart
+        elif line.qso.received.checked != other.qso.sent.checked and differences(line.qso.received, other.qso.sent):
+            line.verdict = "busted-exchange"
+            line.credited = partly_paid and not _partner_fault(line, other, station, rules)
+        elif shared and (why := _partner_fault(line, other, station, rules)):
+            line.verdict, line.why = "partner-error", why
+        else:
+            line.verdict, line.credited = "ok", True
+
+
+def _displacement(line: Line, other: Line, tolerance: int) -> str:
+    if other.slot.fault == "unreadable":
+        return ""
+    if abs(line.minute - other.minute) > tolerance:
+        return "time"
+    return "band" if line.slot.band != other.slot.band else "mode" if line.slot.mode != other.slot.mode else ""
+
+
+def _partner_fault(line: Line, other: Line, station: str, rules: Rules) -> str:
+    checking = rules.checking
+    if other.worked != station and checking.miscopied_call_costs == "both":
+        return "call"
+    if checking.miscopied_exchange_costs == "both":
+        if differences(other.qso.received, line.qso.sent):
+            return "exchange"
+        if other.slot.fault == "unreadable" or other.qso.sent.missing:
+            return "unreadable"
+    return "period" if other.slot.fault == "out-of-period" and checking.out_of_period_costs == "both" else ""
+
+
+def apply_rulings(book: Book) -> None:
+    rulings = book.entrant.rulings
+    for line in book.lines if rulings.credited or rulings.struck else ():
+        if line.qso.line in rulings.struck:
+            line.verdict, line.credited, line.why = "excluded", False, "struck"
+        elif line.qso.line in rulings.credited:
+            line.verdict, line.credited, line.why = "ok", True, "credited"
+
+
+def repeats(book: Book, rules: Rules) -> list[list[Line]]:
+    """The groups of lines that name one station in one dupe scope, each in order of time."""
+    scope = scope_of(rules.checking.dupes)
+    first: dict[Hashable, Line] = {}
+    groups: dict[Hashable, list[Line]] = {}
+    for line in book.active:
+        key = line.worked, scope(line.slot)
+        earlier = first.setdefault(key, line)
+        if earlier is not line:
+            groups.setdefault(key, [earlier]).append(line)
+    return [
+        sorted((line for line in group if line.verdict not in SETTLED), key=in_time_order) for group in groups.values()
+    ]
+
+
+def mark_dupes(groups: list[list[Line]]) -> None:
+    for group in groups:
+        counted = False
+        for line in group:
+            if counted and line.why != "credited":
+                line.verdict, line.credited, line.why = "dupe", False, ""
+            counted = counted or line.credited
+
+
+def share_dupes(book: Book) -> None:
+    for line in book.active:
+        if line.verdict == "ok" and line.partner and line.partner.verdict == "dupe" and line.why != "credited":
+            line.verdict, line.credited, line.why = "partner-error", False, "dupe"
