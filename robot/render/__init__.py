@@ -1,0 +1,1 @@
+"""Values to words: translations, tables, mail text, check reports and certificates."""
