@@ -1,0 +1,66 @@
+"""A mail's text as plain lines, and the part of it that the sender wrote rather than quoted."""
+
+import re
+from html import unescape
+
+_TAG = re.compile(r"<(/?)([a-zA-Z!][^\s<>/]*)([^<>]*)>")
+_BREAKS = {"br", "p", "div", "tr", "li", "pre", "table", "blockquote", "hr", "h1", "h2", "h3"}
+_QUOTE_BEGINS = re.compile(
+    r"^ *(?:-{2,} *(?:Original Message|Wiadomość oryginalna|Oryginalna wiadomość|Ursprüngliche Nachricht)"
+    r"|(?:From|Od|Von|От): .*\n(?:.*\n){0,2}? *(?:Sent|Wysłan[eo]|Gesendet|Date|Data|To|Do):"
+    r"|(?:On|W dniu|Dnia|Am) .{5,200}(?:wrote|pisze|napisał.{0,3}|schrieb.{0,80}): *\n(?!\s{0,20}>))",
+    re.I | re.M,
+)
+_MAX_HTML_TAGS = 500_000
+
+
+def from_html(html: str) -> str:
+    """Quoted passages come out marked with ">", as in plain text."""
+    out: list[str] = []
+    depth = preformatted = at = 0
+    hidden = False
+    for n, tag in enumerate(_TAG.finditer(html)):
+        if n > _MAX_HTML_TAGS:
+            break
+        text = html[at : tag.start()]
+        if not hidden:
+            keeps_lines = preformatted or len(re.findall("^QSO:", text, re.M)) > 1
+            out.append(unescape(text.replace("\n", "\n" + "> " * bool(depth) if keeps_lines else " ")))
+        at, closing, name = tag.end(), bool(tag[1]), tag[2].lower()
+        if name in ("style", "script", "title"):
+            hidden = not closing
+        elif name == "blockquote":
+            depth = max(0, depth + (-1 if closing else 1))
+        elif name == "pre":
+            preformatted = not closing
+        if name in _BREAKS:
+            out.append("\n" + "> " * bool(depth))
+        elif name in ("td", "th"):
+            out.append(" ")
+    text = "".join([*out, unescape(html[at:])]).replace("\xa0", " ")
+    return "\n".join(line.strip() for line in text.split("\n") if line.strip("> \r"))
+
+
+def unflow(text: str, delete_space: bool) -> str:
+    """Undoes format=flowed. Loggers pad their lines with spaces, so a line that begins with a tag is never joined."""
+    lines: list[list[str]] = []
+    flows = False
+    for line in text.split("\n"):
+        line = line.removeprefix(" ")
+        if flows and not re.match(r">|[A-Z][A-Z-]+:", line):
+            lines[-1][-1] = lines[-1][-1][: -1 if delete_space else None]
+            lines[-1].append(line)
+        else:
+            lines.append([line])
+        flows = line.endswith(" ") and line != "-- "
+    return "\n".join("".join(pieces) for pieces in lines)
+
+
+def unquoted(text: str) -> str:
+    return re.sub(r"^(?: ?>)+ ?", "", text, flags=re.M)
+
+
+def own_words(text: str, is_reply: bool) -> str:
+    if is_reply and (quote := _QUOTE_BEGINS.search(text)):
+        text = text[: quote.start()]
+    return re.sub(r"^ ?>.*", "", text, flags=re.M)

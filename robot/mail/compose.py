@@ -1,0 +1,63 @@
+"""Builds outgoing mail. Every message is marked as automatic, so that other robots stay silent."""
+
+import secrets
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from email import policy
+from email.message import EmailMessage
+from email.utils import format_datetime, formataddr
+
+from robot.clock import utc
+from robot.mail.letter import LOOP_HEADER
+
+# Headers set raw stay as they are: refolding would encode a long In-Reply-To and break the thread.
+_POLICY = policy.SMTP.clone(refold_source="none", cte_type="7bit")
+
+
+@dataclass
+class Draft:
+    subject: str
+    text: str
+    html: str = ""
+    status: str = ""
+    # The Message-IDs of the thread, ending with the mail being answered.
+    thread: Sequence[str] = ()
+    is_reply: bool = False
+    reply_to: str = ""
+    # File name, content type, content.
+    files: list[tuple[str, str, bytes]] = field(default_factory=list)
+
+
+def new_message_id(sender: str) -> str:
+    """Cannot be guessed: a reply that cites it counts as holding the token."""
+    return f"<{secrets.token_hex(16)}@{sender.partition('@')[2]}>"
+
+
+def compose(draft: Draft, name: str, sender: str, recipient: str, message_id: str, now: float) -> bytes:
+    message = EmailMessage(_POLICY)
+    # "=?" would be read as the start of an encoded word, which can hide a line break.
+    message["Subject"] = " ".join(draft.subject.replace("=?", "= ?").split())[:250]
+    headers = {
+        "From": formataddr((name, sender)),
+        "To": recipient,
+        "Reply-To": draft.reply_to,
+        "Date": format_datetime(utc(now)),
+        "Message-ID": message_id,
+        "In-Reply-To": "".join(draft.thread[-1:]),
+        "References": "\n ".join(draft.thread),
+        "Auto-Submitted": "auto-replied" if draft.is_reply else "auto-generated",
+        "X-Auto-Response-Suppress": "All",
+        LOOP_HEADER: sender,
+        "X-Robot-Status": draft.status,
+    }
+    for header, value in headers.items():
+        if value:
+            message.set_raw(header, value)
+    message.set_content(draft.text, cte="quoted-printable")
+    if draft.html:
+        message.add_alternative(draft.html, subtype="html", cte="quoted-printable")
+    for file_name, content_type, content in draft.files:
+        maintype, subtype = content_type.split("/")
+        charset = {"charset": "utf-8"} if maintype == "text" else {}
+        message.add_attachment(content, maintype=maintype, subtype=subtype, filename=file_name, params=charset)
+    return message.as_bytes()

@@ -1,0 +1,153 @@
+"""One received mail: who sent it, what it holds, and whether it may be answered."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC
+from email.message import Message
+from email.utils import parsedate_to_datetime
+
+from robot.mail import mime
+from robot.mail.unpack import Unpacker
+from robot.settings import Settings
+from robot.store.inbox import Envelope
+
+LOOP_HEADER = "X-Loop"
+MESSAGE_ID = re.compile(r"<[!-;=?-~]{1,900}>")
+_MACHINE = re.compile(r"(mailer-daemon|postmaster|no[-_.]?reply|do[-_.]?not[-_.]?reply|bounces?)([-+.@])", re.I)
+
+
+@dataclass
+class Letter:
+    sender: str
+    recipients: list[str]
+    subject: str
+    message_id: str
+    references: list[str]
+    dated: float | None
+    # The first silence rule that forbids a reply, or "".
+    silence: str
+    is_bounce: bool
+    # Whether a trusted server, or a spam filter, doubts that it is from its sender.
+    suspect: bool
+    fingerprint: str
+    contents: Unpacker
+
+
+@dataclass
+class _Mail:
+    headers: Message
+    envelope: Envelope
+    sender: str
+    settings: Settings
+
+    def get(self, name: str) -> str:
+        return mime.header(self.headers, name).lower()
+
+    @property
+    def via_our_list(self) -> bool:
+        return any(name.lower() in re.split(r"[<>\s]", self.get("List-Id")) for name in self.settings.robot.lists)
+
+
+def is_machine(address: str) -> bool:
+    return bool(_MACHINE.match(address))
+
+
+def _null_sender(mail: _Mail) -> bool:
+    return mail.envelope.sender == "" or mail.get("Return-Path") == "<>"
+
+
+def _flagged_spam(mail: _Mail) -> bool:
+    flags = (mail.get(name) for name in ("X-Spam-Flag", "X-Spam", "X-Spam-Status"))
+    return any(flag.startswith(("yes", "true")) for flag in flags)
+
+
+def _from_a_list(mail: _Mail) -> bool:
+    listed = any(name.lower().startswith("list-") for name in mail.headers)
+    return (listed or mail.get("Precedence") in ("bulk", "junk", "list")) and not mail.via_our_list
+
+
+def _auto_submitted(mail: _Mail) -> bool:
+    declared = mail.get("Auto-Submitted").partition(";")[0].strip() not in ("", "no")
+    return (
+        declared
+        or "X-Autoreply" in mail.headers
+        or "X-Autorespond" in mail.headers
+        or mail.get("Precedence") == "auto_reply"
+    )
+
+
+def _our_own(mail: _Mail) -> bool:
+    loops = {address for value in mail.headers.get_all(LOOP_HEADER, []) for address in mime.addresses(str(value))}
+    return bool({mail.sender, *loops} & mail.settings.addresses) or "X-Robot-Status" in mail.headers
+
+
+# After RFC 3834. Silence drops the reply, never the log.
+_SILENCE_RULES: tuple[tuple[str, Callable[[_Mail], object]], ...] = (
+    ("report", lambda mail: mail.headers.get_content_type() == "multipart/report"),
+    ("null-sender", _null_sender),
+    ("no-sender", lambda mail: not mail.sender),
+    ("own-mail", _our_own),
+    ("auto-submitted", _auto_submitted),
+    ("list", _from_a_list),
+    (
+        "machine-sender",
+        lambda mail: is_machine(mail.sender) or (is_machine(mail.envelope.sender or "") and not mail.via_our_list),
+    ),
+    ("suppressed", lambda mail: re.search(r"\b(all|autoreply|oof)\b", mail.get("X-Auto-Response-Suppress"))),
+    ("spam", _flagged_spam),
+    ("backlog", lambda mail: mail.envelope.quiet),
+)
+
+
+def _fails_authentication(mail: _Mail) -> bool:
+    """Anyone can write this header, so only the topmost counts, and only from the configured server."""
+    server, _, verdicts = mail.get("Authentication-Results").partition(";")
+    if not mail.settings.robot.trusted_server or server.split()[:1] != [mail.settings.robot.trusted_server.lower()]:
+        return False
+    return "dmarc=fail" in verdicts or ("spf=fail" in verdicts and "dkim=pass" not in verdicts)
+
+
+def _date(headers: Message) -> float | None:
+    try:
+        moment = parsedate_to_datetime(mime.header(headers, "Date"))
+        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    except (ValueError, TypeError, OverflowError, IndexError):
+        return None
+
+
+def read_letter(raw: bytes, envelope: Envelope, settings: Settings) -> Letter:
+    headers = mime.parse_headers(raw)
+
+    def values(*names: str) -> list[str]:
+        return [str(value) for name in names for value in headers.get_all(name, [])[:20]]
+
+    senders = [*values("From"), envelope.sender or "", *values("Return-Path")]
+    sender = next((address for value in senders for address in mime.addresses(value)), "")
+    mail = _Mail(headers, envelope, sender, settings)
+    contents = Unpacker()
+    if envelope.oversize:
+        contents.refuse("mail-too-large")
+    else:
+        contents.open_mail(raw)
+    subject = mime.header(headers, "Subject")[:300]
+    message_id = next(iter(MESSAGE_ID.findall(" ".join(values("Message-ID")))), "")
+    # A Message-ID may be missing or reused, and a second trip adds headers, so the content counts too.
+    contents.digest.update(f"\0{sender}\0{message_id or mail.get('Message-ID') or mail.get('Date') + subject}".encode())
+    from_daemon = _null_sender(mail) or sender.startswith(("mailer-daemon@", "postmaster@"))
+    return Letter(
+        sender=sender,
+        recipients=envelope.recipients
+        or [a for v in values("Delivered-To", "X-Original-To", "To", "Cc") for a in mime.addresses(v)],
+        subject=subject,
+        message_id=message_id,
+        references=MESSAGE_ID.findall(" ".join(values("References", "In-Reply-To")))[-20:],
+        dated=_date(headers),
+        silence=next((name for name, applies in _SILENCE_RULES if applies(mail)), ""),
+        is_bounce=mime.parameter(headers, "report-type").lower() == "delivery-status"
+        or "X-Failed-Recipients" in headers
+        or (from_daemon and is_machine(sender)),
+        suspect=_flagged_spam(mail) or _fails_authentication(mail),
+        fingerprint=contents.digest.hexdigest(),
+        contents=contents,
+    )

@@ -1,0 +1,138 @@
+"""Parses mail without trusting it: odd headers never raise, and the work is bounded."""
+
+import base64
+import binascii
+import quopri
+import re
+from contextlib import suppress
+from email.errors import HeaderParseError
+from email.header import decode_header
+from email.message import Message
+from email.parser import BytesParser
+from email.policy import Compat32
+from typing import Any
+
+from robot.cabrillo.encoding import decode
+from robot.cabrillo.log import EMAIL
+
+MAX_MAIL_BYTES = 25_000_000
+MAX_PARTS = 200
+_MAX_MAIL_LINES = 600_000
+_LONGEST_HEADER = 8000
+
+
+class OverLimit(Exception):
+    """Its argument is a problem code."""
+
+
+class _Tolerant(Compat32):
+    def header_source_parse(self, sourcelines: list[str]) -> tuple[str, str]:
+        name, value = super().header_source_parse(sourcelines[:200])
+        return name, value[:_LONGEST_HEADER]
+
+    def header_fetch_parse(self, name: str, value: str) -> str:
+        return value
+
+
+def parse_headers(raw: bytes) -> Message:
+    return BytesParser(policy=_Tolerant()).parsebytes(raw[:200_000], headersonly=True)
+
+
+def parse(raw: bytes) -> Message:
+    if max(raw.count(b"\n"), raw.count(b"\r")) > _MAX_MAIL_LINES:
+        raise OverLimit("mail-too-large")
+    parts = 0
+
+    def counted_part(**options: Any) -> Message:
+        nonlocal parts
+        parts += 1
+        if parts > MAX_PARTS:
+            raise OverLimit("mail-too-complex")
+        return Message(**options)
+
+    try:
+        return BytesParser(counted_part, policy=_Tolerant()).parsebytes(raw)
+    except (RecursionError, ValueError, LookupError, TypeError):
+        raise OverLimit("mail-too-complex") from None
+
+
+def as_text(data: bytes, charset: str | None) -> str:
+    """A charset that is unknown or does not fit is guessed like a log's."""
+    name = re.sub(r"^(x-)?(win|windows|cp)-?(?=12)", "cp", (charset or "").lower())
+    with suppress(LookupError, ValueError):
+        if re.fullmatch(r"utf-?(8|16\w*)|cp\d+|iso-?8859-\d+|koi8-\w|latin-?\d|iso-2022-jp|gb\w+|shift.jis", name):
+            return data.decode(name)
+    return decode(data)[0]
+
+
+def _eight_bit(value: str) -> bytes:
+    return value.encode("utf-8", "surrogateescape")
+
+
+def readable(value: str) -> str:
+    """A header's value as one line of clean text."""
+    text = as_text(_eight_bit(value), None)
+
+    def word(found: re.Match[str]) -> str:
+        try:
+            return "".join(
+                as_text(data, charset) if isinstance(data, bytes) else data for data, charset in decode_header(found[0])
+            )
+        except (HeaderParseError, ValueError):
+            return found[0]
+
+    text = re.sub(r"=\?[^?\s]{1,40}\?[bBqQ]\?[^?]{0,1000}\?=", word, re.sub(r"(?<=\?=)\s+(?==\?)", "", text))
+    return " ".join("".join(sign if sign.isprintable() else " " for sign in text).split())
+
+
+def header(message: Message, name: str) -> str:
+    return readable(str(message.get(name, "")))
+
+
+def addresses(value: str) -> list[str]:
+    """Looks in angle brackets first: a display name may hold a comma, or another address."""
+    value = re.sub(r'"[^"]*"(?!@)|\([^()]*\)', " ", value[:_LONGEST_HEADER])
+    words = [word for item in value.split(",") for word in re.findall(r"<([^<>]*)>", item)[-1:] or item.split()]
+    return [word.strip().lower() for word in words if EMAIL.fullmatch(word.strip())]
+
+
+def parameter(part: Message, name: str, of: str = "content-type") -> str:
+    try:
+        value = part.get_param(name, "", of)
+    except (ValueError, TypeError, IndexError):
+        return ""
+    if isinstance(value, tuple):
+        return readable(
+            as_text(value[2].encode("latin-1", "ignore"), value[0]).encode().decode("ascii", "surrogateescape")
+        )
+    return readable(value)
+
+
+def file_name(part: Message) -> str:
+    name = parameter(part, "filename", "content-disposition") or parameter(part, "name")
+    return re.split(r"[/\\]", name)[-1][:200]
+
+
+def transfer_encoding(part: Message) -> str:
+    return header(part, "Content-Transfer-Encoding").lower().strip('"; ')
+
+
+def undo_transfer(data: bytes, encoding: str) -> bytes:
+    if encoding == "base64":
+        # A footer added by a mailing list follows the padding.
+        letters = re.sub(rb"[^A-Za-z0-9+/]", b"", data.partition(b"=")[0])
+        with suppress(binascii.Error):
+            return base64.b64decode(letters[: len(letters) - (len(letters) % 4 == 1)] + b"==")
+    return quopri.decodestring(data) if encoding == "quoted-printable" else data
+
+
+def content(part: Message) -> bytes:
+    """A leaf's bytes. The library does not decode "base64 " with a trailing space, among others."""
+    encoding = transfer_encoding(part)
+    if "uu" in encoding:
+        data = part.get_payload(decode=True)
+    else:
+        del part["Content-Transfer-Encoding"]
+        data = part.get_payload(decode=True)
+        part["Content-Transfer-Encoding"] = encoding
+    return undo_transfer(data, encoding) if isinstance(data, bytes) else b""

@@ -1,0 +1,243 @@
+"""The settings file. Loading reports every fault at once, the rule files' included."""
+
+import ipaddress
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import AfterValidator, Field
+
+from robot.cabrillo.log import EMAIL
+from robot.callsigns.countries import country_file
+from robot.problems import SetupError
+from robot.rules.contest import Contest
+from robot.rules.loader import load_contest
+from robot.strict_toml import OneOrMore, Table, read_toml, suggest, validate
+
+
+def _address(text: str) -> str:
+    if not EMAIL.fullmatch(text):
+        raise ValueError(f'"{text}" is not an e-mail address; write it like "logs@example.org"')
+    return text.lower()
+
+
+def host_and_port(listen: str) -> tuple[str, int]:
+    host, _, port = listen.rpartition(":")
+    return host.strip("[]"), int(port)
+
+
+def _listen(text: str) -> str:
+    if not re.fullmatch(r"\S+:[0-9]{1,5}", text) or not 0 < host_and_port(text)[1] < 65536:
+        raise ValueError(f'"{text}" should be an address and a port, such as "127.0.0.1:8025"')
+    return text
+
+
+def _zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f'"{name}" is not a time zone; {suggest(name, sorted(available_timezones()))}') from None
+    return name
+
+
+def _matching(pattern: str, advice: str) -> AfterValidator:
+    def check(text: str) -> str:
+        if not re.fullmatch(pattern, text):
+            raise ValueError(advice)
+        return text
+
+    return AfterValidator(check)
+
+
+Address = Annotated[str, AfterValidator(_address)]
+Listen = Annotated[str, AfterValidator(_listen)]
+Positive = Annotated[int, Field(gt=0)]
+
+
+class Robot(Table):
+    address: Address
+    organisers: Annotated[OneOrMore[Address], Field(min_length=1)]
+    contests: Annotated[OneOrMore[str], Field(min_length=1)]
+    data: str = "data"
+    name: Annotated[str, _matching(r"[^\r\n]{1,80}", "should be one short line")] = "Contest Robot"
+    language: Literal["auto", "en", "pl"] = "auto"
+    organisers_language: Literal["en", "pl"] = "en"
+    digest_time: Annotated[str, _matching(r"([01]?\d|2[0-3]):[0-5]\d|off", 'should be like "07:00", or "off"')] = (
+        "07:00"
+    )
+    timezone: Annotated[str, AfterValidator(_zone)] = "UTC"
+    site_url: Annotated[str, _matching(r"(https?://\S+)?", 'should be like "https://contest.example.org"')] = ""
+    templates: str = ""
+    country_file: str = ""
+    replies_per_day: Positive = 10
+    trusted_server: str = ""
+    lists: OneOrMore[str] = []
+
+
+class ContestSettings(Table):
+    address: Address | None = None
+    background: str = ""
+    logo: str = ""
+
+
+class Smtp(Table):
+    listen: Listen
+    protocol: Literal["smtp", "lmtp"] = "smtp"
+    certificate: str = ""
+    key: str = ""
+
+
+class Account(Table):
+    host: str = ""
+    port: Annotated[int, Field(gt=0, lt=65536)] | None = None
+    security: Literal["tls", "starttls", "none"] = "tls"
+    user: str = ""
+    password_file: str = ""
+    token_command: list[str] = []
+    ca_file: str = ""
+
+
+class Imap(Account):
+    folders: Annotated[OneOrMore[str], Field(min_length=1)] = ["INBOX"]
+    spam: bool = True
+    poll_seconds: Annotated[float, Field(gt=0)] = 60
+
+
+class Outgoing(Account):
+    maildir: str = ""
+    per_hour: Positive | None = None
+
+
+class Web(Table):
+    listen: Listen
+    proxy: str = ""
+    uploads_per_hour: Positive = 30
+
+
+class SettingsFile(Table):
+    robot: Robot
+    contest: dict[str, ContestSettings] = {}
+    smtp: Smtp | None = None
+    imap: Imap | None = None
+    outgoing: Outgoing | None = None
+    web: Web | None = None
+
+
+@dataclass(frozen=True)
+class Settings:
+    source: Path
+    file: SettingsFile
+    contests: dict[str, Contest]
+
+    @property
+    def robot(self) -> Robot:
+        return self.file.robot
+
+    def path(self, name: str) -> Path:
+        return self.source.parent / name
+
+    def optional_path(self, name: str) -> Path | None:
+        return self.path(name) if name else None
+
+    @property
+    def database(self) -> Path:
+        return self.path(self.robot.data) / "robot.sqlite"
+
+    @property
+    def site_url(self) -> str:
+        web = self.file.web
+        return self.robot.site_url.rstrip("/") or (f"http://{web.listen}" if web else "")
+
+    def contest(self, name: str) -> Contest:
+        if name not in self.contests:
+            raise SetupError(f'"{name}" is not among the contests in {self.source}; {suggest(name, self.contests)}')
+        return self.contests[name]
+
+    def of(self, contest: str) -> ContestSettings:
+        return self.file.contest.get(contest, ContestSettings())
+
+    def address_of(self, contest: str) -> str:
+        return self.of(contest).address or self.robot.address
+
+    @property
+    def addresses(self) -> set[str]:
+        return {self.robot.address, *map(self.address_of, self.contests)}
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
+
+
+def _account_faults(section: str, account: Account) -> list[str]:
+    faults = []
+    if not account.host:
+        faults.append(f"{section}.host: is missing; add it" + (", or give maildir" * (section == "outgoing")))
+    elif account.security == "none" and not is_loopback(account.host):
+        faults.append(f'{section}.security: "none" is allowed only towards this machine; use "tls" or "starttls"')
+    if not account.user and (section == "imap" or account.password_file or account.token_command):
+        faults.append(f"{section}.user: is missing; add it")
+    if account.user and bool(account.password_file) == bool(account.token_command):
+        faults.append(f"{section}.password_file: give either this or token_command")
+    return faults
+
+
+def _faults(settings: Settings) -> list[str]:
+    file = settings.file
+    faults = _account_faults("imap", file.imap) if file.imap else []
+    if file.outgoing and not file.outgoing.maildir:
+        faults += _account_faults("outgoing", file.outgoing)
+    elif file.outgoing and file.outgoing.host:
+        faults.append("outgoing.maildir: give either this or host")
+    if file.smtp and bool(file.smtp.certificate) != bool(file.smtp.key):
+        faults.append("smtp.certificate: give it together with smtp.key")
+    if settings.addresses & set(file.robot.organisers):
+        faults.append("robot.organisers: holds the robot's own address, so it would write to itself; name people")
+    names = [Path(name).stem if name.endswith(".toml") else name for name in file.robot.contests]
+    faults += [
+        f"contest.{name}: is not in robot.contests; {suggest(name, names)}"
+        for name in file.contest
+        if name not in names
+    ]
+    sections = {"robot": file.robot, "smtp": file.smtp, "imap": file.imap, "outgoing": file.outgoing}
+    for section, table in (*sections.items(), *((f"contest.{name}", table) for name, table in file.contest.items())):
+        for key in ("templates", "certificate", "key", "password_file", "ca_file", "background", "logo"):
+            if (name := getattr(table, key, "")) and not settings.path(name).exists():
+                faults.append(f"{section}.{key}: {settings.path(name)} does not exist")
+    return faults
+
+
+def read_settings(path: Path) -> tuple[Settings | None, list[str]]:
+    """The settings as far as they can be read, and all their faults."""
+    raw = read_toml(path)
+    file, faults = validate(SettingsFile, raw)
+    contests: dict[str, Contest] = {}
+    elsewhere: list[str] = []
+    names = raw["robot"].get("contests") if isinstance(raw.get("robot"), dict) else None
+    for name in names if isinstance(names, list) else [names]:
+        try:
+            if isinstance(name, str):
+                contest = load_contest(name, path.parent)
+                if contests.setdefault(contest.name, contest) is not contest:
+                    faults.append(f'robot.contests: two are named "{contest.name}"; remove one or rename its file')
+        except SetupError as wrong:
+            elsewhere += [f"{path}: robot.contests: {fault}" for fault in wrong.faults]
+    settings = Settings(path.absolute(), file, contests) if file else None
+    if settings:
+        faults += _faults(settings)
+        try:
+            country_file(settings.optional_path(settings.robot.country_file))
+        except SetupError as wrong:
+            faults.append(f"robot.country_file: {wrong}")
+    return settings, [f"{path}: {fault}" for fault in faults] + elsewhere
+
+
+def load_settings(path: Path) -> Settings:
+    settings, faults = read_settings(path)
+    if faults or not settings:
+        raise SetupError(*faults)
+    return settings

@@ -1,0 +1,134 @@
+"""Connections, transactions, the single-instance lock, and backups. A commit is on disk when it returns."""
+
+import fcntl
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+from sqlite_utils import Database
+
+from robot.problems import Refusal, SetupError
+from robot.store.migrations import MIGRATIONS
+
+T = TypeVar("T")
+_BUSY_SECONDS = 20
+
+
+def connect(path: Path) -> Database:
+    connection = sqlite3.connect(path, timeout=_BUSY_SECONDS, isolation_level=None)
+    for pragma in ("synchronous = FULL", "foreign_keys = ON", "secure_delete = ON"):
+        connection.execute(f"PRAGMA {pragma}")
+    return Database(connection, execute_plugins=False)
+
+
+def open_database(path: Path) -> Database:
+    """Creates the database, or brings an older one up to date."""
+    try:
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        db = connect(path)
+        db.enable_wal()
+        _refuse_newer(db, path)
+        if MIGRATIONS.pending(db):
+            with writing(db):
+                MIGRATIONS.apply(db)
+    except (OSError, sqlite3.DatabaseError) as fault:
+        raise SetupError(f"{path}: the database cannot be opened: {fault}") from None
+    return db
+
+
+def _refuse_newer(db: Database, path: Path) -> None:
+    known = {migration.name for migration in MIGRATIONS.pending(Database(memory=True))}
+    if {migration.name for migration in MIGRATIONS.applied(db)} - known:
+        raise SetupError(f"{path}: was written by a newer version of the robot; upgrade the robot")
+
+
+@contextmanager
+def writing(db: Database) -> Iterator[None]:
+    """Takes the write lock at once: a deferred transaction fails beside another writer instead of waiting."""
+    db.execute("BEGIN IMMEDIATE")
+    try:
+        yield
+        db.commit()
+    except BaseException:
+        db.rollback()
+        raise
+
+
+@contextmanager
+def snapshot(db: Database) -> Iterator[None]:
+    """Several reads that see one state."""
+    with db.atomic():
+        yield
+
+
+def select(db: Database, kind: type[T], sql: str, *values: Any) -> list[T]:
+    cursor = db.execute(sql, values)
+    names = [column[0] for column in cursor.description]
+    return [msgspec.convert(dict(zip(names, row, strict=True)), kind, strict=False) for row in cursor]
+
+
+def scalar(db: Database, sql: str, *values: Any) -> Any:
+    rows = db.execute(sql, values).fetchall()
+    return rows[0][0] if rows else None
+
+
+def insert(db: Database, table: str, **row: Any) -> int:
+    """Table.insert would create a misspelt table, and reads the schema on every call."""
+    marks = ", ".join("?" * len(row))
+    return db.execute(f"INSERT INTO {table} ({', '.join(row)}) VALUES ({marks})", list(row.values())).lastrowid or 0
+
+
+@contextmanager
+def sole_instance(path: Path) -> Iterator[None]:
+    """The system drops the lock when the process ends, however it ends."""
+    with path.with_suffix(".lock").open("a") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise SetupError(f"another robot is running on {path}; stop it first") from None
+        yield
+
+
+def is_running(path: Path) -> bool:
+    try:
+        with sole_instance(path):
+            return False
+    except SetupError:
+        return True
+
+
+def damage(db: Database) -> str:
+    found = scalar(db, "PRAGMA quick_check")
+    return "" if found == "ok" else str(found)
+
+
+def copy_database(source: Path, target: Path) -> None:
+    """A checked copy in one file, safe to make while the robot runs. The target appears whole or not at all."""
+    partial = target.with_name(target.name + ".part")
+    try:
+        partial.unlink(missing_ok=True)
+        partial.touch(mode=0o600)
+        with (
+            closing(sqlite3.connect(f"{source.absolute().as_uri()}?mode=ro", uri=True)) as live,
+            closing(connect(partial)) as copy,
+        ):
+            live.backup(copy.conn)
+            copy.disable_wal()
+            if fault := damage(copy) or ("" if MIGRATIONS.applied(copy) else "it is not the robot's database"):
+                raise sqlite3.DatabaseError(fault)
+            _refuse_newer(copy, source)
+        os.replace(partial, target)
+    except (OSError, sqlite3.DatabaseError) as fault:
+        raise Refusal(f"{source} could not be copied to {target}: {fault}") from None
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def compact(db: Database) -> bool:
+    """Rewrites the file and empties its journal, so that erased data is gone. False if a reader was in the way."""
+    db.vacuum()
+    return not scalar(db, "PRAGMA wal_checkpoint(TRUNCATE)")

@@ -1,0 +1,49 @@
+"""The committee's history. A decision is never deleted: undoing it is recorded beside it."""
+
+from msgspec import Struct, structs
+from sqlite_utils import Database
+
+from robot.store.database import insert, select
+
+
+class Decision(Struct, kw_only=True):
+    id: int = 0
+    contest: str
+    date: str
+    kind: str
+    call: str = ""
+    log_id: int | None = None
+    value: str = ""
+    reason: str
+    made: float
+    undone: float | None = None
+    undo_reason: str = ""
+
+
+def add(db: Database, decision: Decision) -> Decision:
+    row = structs.asdict(decision)
+    del row["id"]
+    decision.id = insert(db, "decisions", **row)
+    return decision
+
+
+def get(db: Database, decision: int) -> Decision | None:
+    return next(iter(select(db, Decision, "SELECT * FROM decisions WHERE id = ?", decision)), None)
+
+
+def standing(db: Database, contest: str, date: str) -> list[Decision]:
+    return select(
+        db,
+        Decision,
+        "SELECT * FROM decisions WHERE contest = ? AND date = ? AND undone IS NULL ORDER BY id",
+        contest,
+        date,
+    )
+
+
+def history(db: Database) -> list[Decision]:
+    return select(db, Decision, "SELECT * FROM decisions ORDER BY id")
+
+
+def undo(db: Database, decision: int, reason: str, now: float) -> None:
+    db.table("decisions").update(decision, {"undone": now, "undo_reason": reason})

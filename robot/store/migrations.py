@@ -1,0 +1,78 @@
+"""The schema, in numbered steps. A released step is never edited: add the next one."""
+
+from sqlite_utils import Database, Migrations
+
+MIGRATIONS = Migrations("robot")
+
+
+@MIGRATIONS(name="001-first-schema")
+def _first_schema(db: Database) -> None:
+    # Large values stand last in their rows, so that reading the other columns does not page through them.
+    db.executescript("""
+        CREATE TABLE inbox (
+            id INTEGER PRIMARY KEY, source TEXT NOT NULL, received REAL NOT NULL, envelope BLOB NOT NULL,
+            state TEXT NOT NULL DEFAULT 'new', attempts INTEGER NOT NULL DEFAULT 0,
+            fingerprint TEXT, sender TEXT NOT NULL DEFAULT ''
+        );
+        CREATE INDEX inbox_state ON inbox (state);
+        CREATE UNIQUE INDEX inbox_fingerprint ON inbox (fingerprint);
+        CREATE INDEX inbox_sender ON inbox (sender, received);
+        CREATE TABLE inbox_data (id INTEGER PRIMARY KEY REFERENCES inbox, raw BLOB NOT NULL);
+
+        CREATE TABLE decisions (
+            id INTEGER PRIMARY KEY, contest TEXT NOT NULL, date TEXT NOT NULL, kind TEXT NOT NULL,
+            call TEXT NOT NULL, log_id INTEGER, value TEXT NOT NULL, reason TEXT NOT NULL, made REAL NOT NULL,
+            undone REAL, undo_reason TEXT NOT NULL DEFAULT ''
+        );
+        CREATE INDEX decisions_edition ON decisions (contest, date);
+
+        CREATE TABLE logs (
+            id INTEGER PRIMARY KEY, inbox_id INTEGER NOT NULL REFERENCES inbox,
+            decision_id INTEGER REFERENCES decisions, contest TEXT NOT NULL, date TEXT NOT NULL,
+            call TEXT NOT NULL, base_call TEXT NOT NULL, station TEXT NOT NULL, category TEXT NOT NULL,
+            checklog INTEGER NOT NULL, parts TEXT NOT NULL, cover TEXT NOT NULL, qsos INTEGER NOT NULL,
+            status TEXT NOT NULL, ground TEXT NOT NULL, received REAL NOT NULL, stored REAL NOT NULL,
+            quiet INTEGER NOT NULL, email TEXT NOT NULL, language TEXT NOT NULL, token TEXT NOT NULL,
+            reply_id TEXT NOT NULL, hints BLOB NOT NULL, problems BLOB NOT NULL, worked TEXT NOT NULL,
+            data BLOB NOT NULL
+        );
+        CREATE INDEX logs_edition ON logs (contest, date, station);
+        CREATE INDEX logs_call ON logs (base_call);
+        CREATE INDEX logs_stored ON logs (stored);
+        CREATE INDEX logs_inbox ON logs (inbox_id);
+
+        CREATE TABLE outbox (
+            id INTEGER PRIMARY KEY, kind TEXT NOT NULL, sender TEXT NOT NULL, recipient TEXT NOT NULL,
+            message_id TEXT NOT NULL UNIQUE, call TEXT NOT NULL, created REAL NOT NULL,
+            state TEXT NOT NULL DEFAULT 'waiting', due REAL NOT NULL DEFAULT 0, attempts INTEGER NOT NULL DEFAULT 0,
+            sent REAL, error TEXT NOT NULL DEFAULT '', raw BLOB NOT NULL
+        );
+        CREATE INDEX outbox_state ON outbox (state, due);
+        CREATE INDEX outbox_recipient ON outbox (recipient, created);
+        CREATE INDEX outbox_sent ON outbox (sent);
+
+        CREATE TABLE runs (
+            id INTEGER PRIMARY KEY, contest TEXT NOT NULL, date TEXT NOT NULL, created REAL NOT NULL,
+            changes INTEGER NOT NULL, revision INTEGER, published REAL, countries TEXT NOT NULL,
+            rules TEXT NOT NULL, inputs BLOB NOT NULL, results BLOB NOT NULL
+        );
+        CREATE INDEX runs_edition ON runs (contest, date);
+        CREATE TABLE reports (
+            run_id INTEGER NOT NULL REFERENCES runs, call TEXT NOT NULL, category TEXT NOT NULL,
+            base_call TEXT NOT NULL, log_id INTEGER NOT NULL REFERENCES logs, entry BLOB NOT NULL, report BLOB NOT NULL
+        );
+        CREATE INDEX reports_run ON reports (run_id, call);
+        CREATE INDEX reports_call ON reports (base_call);
+        CREATE TABLE editions (
+            contest TEXT NOT NULL, date TEXT NOT NULL, changes INTEGER NOT NULL,
+            published_run INTEGER REFERENCES runs, PRIMARY KEY (contest, date)
+        );
+        CREATE INDEX editions_published ON editions (published_run);
+
+        CREATE TABLE events (
+            id INTEGER PRIMARY KEY, at REAL NOT NULL, kind TEXT NOT NULL, ref INTEGER NOT NULL,
+            who TEXT NOT NULL, detail TEXT NOT NULL
+        );
+        CREATE INDEX events_kind ON events (kind, at);
+        CREATE TABLE state (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+    """)

@@ -1,0 +1,123 @@
+"""Scoring runs, each with the rules, logs, decisions and country file it used, and which run is published."""
+
+import zlib
+from collections.abc import Iterable
+
+import msgspec
+from msgspec import Struct
+from sqlite_utils import Database
+
+from robot.callsigns.shape import base_call
+from robot.judging.results import Entry, Report, Results
+from robot.store.database import insert, scalar, select
+
+
+class EditionState(Struct):
+    contest: str
+    date: str
+    # Goes up with each log or decision that can move a result; a run records the count it saw.
+    changes: int
+    published_run: int | None
+
+
+class Run(Struct, kw_only=True):
+    id: int = 0
+    contest: str
+    date: str
+    created: float
+    changes: int
+    revision: int | None = None
+    published: float | None = None
+    countries: str
+    # The rule file as JSON, with what it extends merged in.
+    rules: str
+
+
+class Scorecard(Struct):
+    """One entry's share of a run."""
+
+    log_id: int
+    entry: Entry
+    packed_report: bytes
+
+    def report(self) -> Report:
+        return msgspec.json.decode(zlib.decompress(self.packed_report), type=Report)
+
+
+_SELECT = f"SELECT {', '.join(Run.__struct_fields__)} FROM runs"
+
+
+def pack(report: Report) -> bytes:
+    return zlib.compress(msgspec.json.encode(report), 1)
+
+
+def note_change(db: Database, contest: str, date: str) -> None:
+    sql = (
+        "INSERT INTO editions (contest, date, changes) VALUES (?, ?, 1) ON CONFLICT DO UPDATE SET changes = changes + 1"
+    )
+    db.execute(sql, [contest, date])
+
+
+def edition(db: Database, contest: str, date: str) -> EditionState | None:
+    return next(
+        iter(select(db, EditionState, "SELECT * FROM editions WHERE contest = ? AND date = ?", contest, date)), None
+    )
+
+
+def editions(db: Database, contest: str) -> list[EditionState]:
+    return select(db, EditionState, "SELECT * FROM editions WHERE contest = ? ORDER BY date DESC", contest)
+
+
+def unpublished(db: Database) -> list[EditionState]:
+    return select(db, EditionState, "SELECT * FROM editions WHERE published_run IS NULL ORDER BY date")
+
+
+def add(
+    db: Database, run: Run, inputs: dict[str, list[int]], results: Results, scorecards: Iterable[Scorecard]
+) -> None:
+    row = msgspec.structs.asdict(run)
+    del row["id"]
+    encode = msgspec.json.encode
+    run.id = insert(db, "runs", **row, inputs=encode(inputs), results=encode(results))
+    for card in scorecards:
+        entry = card.entry
+        key = {"run_id": run.id, "call": entry.call, "category": entry.category, "base_call": base_call(entry.call)}
+        insert(db, "reports", **key, log_id=card.log_id, entry=encode(entry), report=card.packed_report)
+
+
+def get(db: Database, run: int) -> Run:
+    return select(db, Run, f"{_SELECT} WHERE id = ?", run)[0]
+
+
+def latest(db: Database, contest: str, date: str) -> Run | None:
+    return next(
+        iter(select(db, Run, f"{_SELECT} WHERE contest = ? AND date = ? ORDER BY id DESC LIMIT 1", contest, date)), None
+    )
+
+
+def published(db: Database, contest: str, date: str) -> Run | None:
+    state = edition(db, contest, date)
+    return get(db, state.published_run) if state and state.published_run else None
+
+
+def results(db: Database, run: int) -> Results:
+    return msgspec.json.decode(scalar(db, "SELECT results FROM runs WHERE id = ?", run), type=Results)
+
+
+def scorecards(db: Database, run: int, call: str | None = None) -> list[Scorecard]:
+    """In the order of the run's entries."""
+    sql = f"SELECT log_id, entry, report FROM reports WHERE run_id = ? {'AND call = ?' if call else ''} ORDER BY rowid"
+    rows = db.execute(sql, [run, call] if call else [run])
+    return [Scorecard(log_id, msgspec.json.decode(entry, type=Entry), report) for log_id, entry, report in rows]
+
+
+def publish(db: Database, run: Run, revision: int, now: float) -> None:
+    db.table("runs").update(run.id, {"revision": revision, "published": now})
+    db.table("editions").update((run.contest, run.date), {"published_run": run.id})
+
+
+def history(db: Database, call: str) -> list[tuple[str, str, Entry]]:
+    """A base call's published entries, newest first, each with its contest and date."""
+    sql = """SELECT contest, date, entry FROM reports JOIN editions ON published_run = run_id
+             WHERE base_call = ? ORDER BY date DESC, category"""
+    return [(contest, date, msgspec.json.decode(entry, type=Entry)) for contest, date, entry in db.execute(sql, [call])]
