@@ -1,0 +1,64 @@
+"""Erases an entrant's personal data. The call, category and contacts stay, since the results rest on them."""
+
+from dataclasses import dataclass
+
+from robot.cabrillo.sheet import claimed_score, read_sheet
+from robot.cabrillo.writer import contact_text
+from robot.callsigns.shape import base_call
+from robot.judging.entrant import Hints, read_entrant
+from robot.mail.sender import maildir_name
+from robot.office.desk import Desk
+from robot.office.rulings import record
+from robot.problems import Refusal
+from robot.store import erasure, logs
+from robot.store.database import compact, writing
+from robot.store.logs import Version
+
+
+@dataclass
+class Erased:
+    logs: int
+    received: int
+    sent: int
+    compacted: bool
+
+
+def _anonymous(desk: Desk, version: Version) -> bytes:
+    """The contacts alone, each on its old line, so that decisions and check reports still point to them."""
+    sheet, edition = read_sheet(logs.data(desk.db, version.id)), desk.edition(version.contest, version.date)
+    kept = [f"CALLSIGN: {version.call}", f"CATEGORY: {version.category}", f"CLUB: {sheet.header('CLUB')}"]
+    kept += [f"CLAIMED-SCORE: {claimed_score(sheet) or ''}"]
+    lines: dict[int, str] = {}
+    if edition:
+        qsos = read_entrant(sheet, edition.contest, Hints(version.call, version.category), edition).log.qsos
+        contacts = [(qso.line, contact_text(qso), qso.excluded) for qso in qsos]
+    else:  # with no rules to read the lines by, they are kept as written
+        contacts = sheet.contacts
+    for line, text, excluded in contacts:
+        lines[line] = f"{lines.get(line, '')} {'X-' * excluded}QSO: {text.strip()}".strip()
+    return "\n".join(
+        [*(lines.get(n, "") for n in range(1, max(lines, default=0) + 1)), *kept, "END-OF-LOG:\n"]
+    ).encode()
+
+
+def erase(desk: Desk, call: str, addresses: set[str], reason: str) -> Erased:
+    db, call = desk.db, base_call(call.upper())
+    with writing(db):
+        versions = logs.of_call(db, call)
+        if not versions and not addresses:
+            raise Refusal(f"no log of {call} is stored; to erase mail that held no log, give --address")
+        # An organiser's address is in every digest, and is not this entrant's alone.
+        known = {version.email for version in versions if version.email} - set(desk.settings.robot.organisers)
+        addresses = ({address.lower() for address in addresses} | known) - desk.settings.addresses
+        for version in [*versions, *logs.refused_from(db, addresses)]:
+            erasure.blank_log(db, version.id, _anonymous(desk, version), Hints(version.call, version.category))
+        calls = {call, *(version.call for version in versions)}
+        received, sent = erasure.blank_mail(db, {version.inbox_id for version in versions}, addresses, calls)
+        record(desk, ("", ""), "erase", reason, call)
+    outgoing = desk.settings.file.outgoing
+    if outgoing and outgoing.maildir:
+        names = set(map(maildir_name, sent))
+        for copy in desk.settings.path(outgoing.maildir).glob("*/*"):
+            if copy.name.partition(":")[0] in names:
+                copy.unlink()
+    return Erased(len(versions), received, len(sent), compact(db))

@@ -1,0 +1,56 @@
+"""The robot's own health, for the digest and `status`, and the alert about a mailbox that keeps failing."""
+
+import shutil
+from typing import NamedTuple
+
+from robot.clock import DAY, HOUR, stamp
+from robot.mail.compose import Draft
+from robot.office.desk import Desk
+from robot.store import inbox, journal, outbox
+from robot.store.database import writing
+
+LOW_DISK_BYTES = 500_000_000
+_FAILURES_BEFORE_ALERT = 4
+
+
+class Item(NamedTuple):
+    text: str
+    # The command that deals with it.
+    command: str = ""
+
+
+def ailments(desk: Desk) -> list[Item]:
+    db, t, now = desk.db, desk.t, desk.clock()
+    doctor = desk.command("doctor")
+    items = [
+        Item(
+            t("organisers.set-aside", number=mail.id, received=stamp(mail.received)),
+            desk.command(f"mail show {mail.id}"),
+        )
+        for mail in inbox.in_state(db, "set-aside", 20)
+    ]
+    for name in ("mailbox", "sending", "closing"):
+        if fault := journal.recall(db, f"{name} fault"):
+            items.append(Item(t(f"organisers.{name}-fault", fault=fault), doctor))
+    oldest = outbox.oldest_waiting(db)
+    if oldest is not None and now - oldest > 6 * HOUR:
+        items.append(Item(t("organisers.outbox-stuck", count=outbox.count(db, "waiting"), since=stamp(oldest)), doctor))
+    if (free := shutil.disk_usage(desk.settings.database.parent).free) < LOW_DISK_BYTES:
+        items.append(Item(t("organisers.low-disk", megabytes=free // 10**6), doctor))
+    backup = journal.recall(db, "last backup")
+    if backup and now - backup > 7 * DAY:
+        items.append(Item(t("organisers.old-backup", when=stamp(backup)), desk.command("backup")))
+    return items
+
+
+def mailbox_failed(desk: Desk, failures: int, fault: str) -> None:
+    """One alert for an outage, and at most one a day for a mailbox that comes and goes."""
+    db, now = desk.db, desk.clock()
+    with writing(db):
+        journal.remember(db, "mailbox fault", fault)
+        if failures == _FAILURES_BEFORE_ALERT and not journal.count_since(db, "alert", now - DAY):
+            journal.record(db, now, "alert", detail=fault)
+            text = desk.templates.render(
+                "mail/alert.txt", desk.t.language, {"fault": fault, "command": desk.command("doctor")}
+            )
+            desk.tell_organisers("alert", Draft(desk.t("organisers.subject-alert"), text))

@@ -1,0 +1,112 @@
+"""Publishes a scoring run as the edition's next revision, and queues one mail for each entrant."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from robot.callsigns.shape import file_stem
+from robot.judging.results import Entry
+from robot.judging.scoring import Progress, no_progress
+from robot.mail.compose import Draft
+from robot.office.closing import is_current, is_held
+from robot.office.desk import Desk, key
+from robot.office.replies import may_write_to
+from robot.problems import Refusal
+from robot.render.certificate import certificate
+from robot.render.tables import edition_title
+from robot.rules.contest import Edition
+from robot.store import decisions, logs, outbox, runs
+from robot.store.database import writing
+from robot.store.decisions import Decision
+from robot.store.runs import Run, Scorecard
+
+
+def certificate_for(desk: Desk, edition: Edition, entry: Entry, language: str) -> bytes:
+    artwork = desk.settings.of(edition.contest.name)
+    pictures = (desk.settings.optional_path(name) for name in (artwork.background, artwork.logo))
+    return certificate(entry, edition, desk.templates.words(language), *pictures)
+
+
+def certificate_name(entry: Entry) -> str:
+    return f"{file_stem(entry.call)}-{file_stem(entry.category)}.pdf"
+
+
+def _publishable(desk: Desk, edition: Edition) -> Run:
+    run = runs.latest(desk.db, *key(edition))
+    if desk.clock() < desk.deadline(edition):
+        raise Refusal("the deadline has not passed yet, so there is nothing to publish")
+    if not run or not is_current(desk, edition, run):
+        raise Refusal("the results do not reflect the latest logs, decisions or rules; run rescore first")
+    if run.revision:
+        raise Refusal(f"these results are already published, as revision {run.revision}")
+    return run
+
+
+def publish(
+    desk: Desk, edition: Edition, reason: str | None = None, progress: Progress = no_progress
+) -> tuple[int, int]:
+    """Returns the revision and the number of mails. `reason` is None where the review time has run out."""
+    db = desk.db
+    run = _publishable(desk, edition)
+    earlier = runs.published(db, *key(edition))
+    revision = (earlier.revision or 0) + 1 if earlier else 1
+    # Written before the transaction: thousands of mails take too long to hold the database for.
+    mails = list(_mails(desk, edition, run, earlier, revision, progress))
+    with writing(db):
+        if _publishable(desk, edition).id != run.id or (reason is None and is_held(desk, edition)):
+            raise Refusal("the edition changed while its mail was being written; publish again")
+        now = desk.clock()
+        runs.publish(db, run, revision, now)
+        for mail in mails:
+            outbox.add(db, mail, now)
+        for hold in decisions.standing(db, *key(edition)):
+            if hold.kind == "hold":
+                decisions.undo(db, hold.id, "published", now)
+        why = "the review time ran out" if reason is None else reason
+        decisions.add(
+            db, Decision(contest=run.contest, date=run.date, kind="publish", value=str(revision), reason=why, made=now)
+        )
+    return revision, len(mails)
+
+
+def _mails(
+    desk: Desk, edition: Edition, run: Run, earlier: Run | None, revision: int, progress: Progress
+) -> Iterator[outbox.Outgoing]:
+    """A later revision goes only to those whose result or report changed."""
+    known = (
+        {(card.entry.call, card.entry.category): card for card in runs.scorecards(desk.db, earlier.id)}
+        if earlier
+        else {}
+    )
+    versions = {version.id: version for version in logs.of_edition(desk.db, *key(edition))}
+    entrants: dict[tuple[str, str], list[Scorecard]] = defaultdict(list)
+    for card in runs.scorecards(desk.db, run.id):
+        if may_write_to(desk, versions[card.log_id].email):
+            entrants[versions[card.log_id].email, card.entry.call].append(card)
+    site, private = desk.settings.site_url, edition.rules.results.reports == "private"
+    for (address, call), cards in progress(list(entrants.items()), "Writing mail"):
+        if all(known.get((call, card.entry.category)) == card for card in cards):
+            continue
+        language = versions[cards[0].log_id].language
+        t = desk.templates.words(language)
+        honoured = [card.entry for card in cards if card.entry.status != "disqualified"]
+        page = f"{site}/{language}/{desk.entry_path(edition, call, private=False)}"
+        values = {
+            "edition": edition,
+            "revision": revision,
+            "cards": [(card.entry, card.report()) for card in cards],
+            "page": site and f"{site}/{language}/{desk.entry_path(edition, call, private)}",
+            "certificates": [page + certificate_name(entry) for entry in honoured if site],
+            "attached": bool(honoured) and not site,
+        }
+        files = [
+            (certificate_name(e), "application/pdf", certificate_for(desk, edition, e, language))
+            for e in honoured
+            if not site
+        ]
+        subject = t(
+            "mail.subject-results" if revision == 1 else "mail.subject-revised",
+            call=call,
+            about=edition_title(edition, t),
+        )
+        draft = Draft(subject, desk.templates.render("mail/results.txt", language, values), files=files)
+        yield desk.prepare("results", address, draft, run.contest, call)
