@@ -1,0 +1,64 @@
+"""The Flask application: routes, protective headers, and error pages that help."""
+
+import sqlite3
+from collections.abc import Callable
+from typing import Any
+
+from flask import Flask, Response, g
+from werkzeug.exceptions import HTTPException
+from werkzeug.routing import BaseConverter
+
+from robot.office.desk import Desk
+from robot.web.pages import Pages
+from robot.web.upload import MAX_UPLOAD_BYTES, Upload
+
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; style-src 'self'; img-src 'self' data:; form-action 'self'; "
+    "frame-ancestors 'none'; base-uri 'none'",
+    "X-Content-Type-Options": "nosniff",
+    # A private report's address must not travel with a link out of it.
+    "Referrer-Policy": "no-referrer",
+}
+
+
+class _Day(BaseConverter):
+    regex = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
+
+
+class _Period(BaseConverter):
+    regex = "[0-9]{4}(?:-[0-9]{2})?"
+
+
+def create_app(
+    desk: Desk, on_mail: Callable[[], None] = lambda: None, on_link: Callable[[str], None] | None = None
+) -> Flask:
+    """With `on_link` it serves the static copy, which has no upload form."""
+    app = Flask(__name__, static_folder=None)
+    app.config.update(MAX_CONTENT_LENGTH=MAX_UPLOAD_BYTES, MAX_FORM_MEMORY_SIZE=MAX_UPLOAD_BYTES, MAX_FORM_PARTS=20)
+    app.url_map.converters.update(day=_Day, period=_Period)
+    pages = Pages(desk, on_link)
+    pages.register(app)
+    if not on_link:
+        web = desk.settings.file.web
+        Upload(desk, web.uploads_per_hour if web else 1, on_mail).register(app)
+
+    @app.url_value_preprocessor
+    def drop_language(endpoint: str | None, values: dict[str, Any] | None) -> None:
+        (values or {}).pop("language", None)
+
+    @app.after_request
+    def protect(response: Response) -> Response:
+        if response.mimetype != "application/pdf":  # the policy would stop the browser's own viewer
+            response.headers.update(_HEADERS)
+        return response
+
+    @app.errorhandler(HTTPException)
+    @app.errorhandler(sqlite3.OperationalError)
+    def explain(fault: Exception) -> tuple[str, int]:
+        g.failed = True
+        status = (fault.code or 500) if isinstance(fault, HTTPException) else 503
+        kind = "too-large" if status == 413 else "busy" if status >= 500 else "not-found"
+        contests = desk.settings.contests.values()
+        return pages.page("error", kind=kind, contests=contests, megabytes=MAX_UPLOAD_BYTES // 10**6), status
+
+    return app

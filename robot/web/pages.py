@@ -1,0 +1,211 @@
+"""The public pages. Before publication they show of a log only its call, category and time received."""
+
+import hmac
+import re
+from collections.abc import Callable
+from datetime import date
+from itertools import groupby
+
+from flask import Flask, Response, abort
+from msgspec import structs
+
+from robot.clock import DAY
+from robot.judging.rankings import winners
+from robot.judging.results import Results
+from robot.office.desk import key
+from robot.office.publishing import certificate_for, certificate_name
+from robot.office.seasons import season_of
+from robot.office.standing import standing
+from robot.render import tables
+from robot.render.rules_text import describe
+from robot.rules.contest import Contest, Edition
+from robot.store import runs
+from robot.web import calendar_feed
+from robot.web.chart import rate_chart
+from robot.web.site import Site
+
+_RECENT_EDITIONS = 12
+
+
+def _public(results: Results) -> Results:
+    return structs.replace(results, entries=[e for e in results.entries if e.status != "checklog"], findings=[])
+
+
+class Pages(Site):
+    def register(self, app: Flask) -> None:
+        contest = "/<any(en, pl):language>/<name>/"
+        edition = contest + "<day:day>/"
+        routes: dict[str, Callable[..., str | Response]] = {
+            "/": self.home,
+            "/<any(en, pl):language>/": self.home,
+            "/<any(en, pl):language>/calls/<call>/": self.call,
+            "/calendar.ics": self.calendar,
+            "/style.css": self.style,
+            contest: self.contest_page,
+            contest + "calendar.ics": self.calendar,
+            contest + "<period:period>/": self.period,
+            edition: self.edition_page,
+            edition + "logs/": self.received,
+            edition + "results.<any(csv, json, txt):form>": self.download,
+            edition + "<call>/": self.entry,
+            edition + "<call>/<secret>/": self.entry,
+            edition + "<call>/<file>.pdf": self.certificate,
+        }
+        for rule, view in routes.items():
+            app.add_url_rule(rule, view.__name__, view)
+
+    def _coming(self, contest: Contest, most: int) -> list[tuple[Edition, float, bool]]:
+        """Editions that are yet to come or still take logs, each with its deadline and whether it has begun."""
+        now = self.desk.clock()
+        editions = ((edition, self.desk.deadline(edition)) for edition in contest.coming(now - 31 * DAY, most + 35))
+        return [(edition, deadline, edition.start * 60 <= now) for edition, deadline in editions if deadline > now][
+            :most
+        ]
+
+    def _past(self, contest: Contest, prefix: str = "", most: int | None = None) -> list[tuple[Edition, bool]]:
+        states = [state for state in runs.editions(self.desk.db, contest.name) if state.date.startswith(prefix)][:most]
+        return [(edition, bool(s.published_run)) for s in states if (edition := self.desk.edition(s.contest, s.date))]
+
+    def home(self) -> str:
+        cards = [
+            (
+                contest,
+                self._coming(contest, 1),
+                next((e for e, published in self._past(contest, most=20) if published), None),
+            )
+            for contest in self.desk.settings.contests.values()
+        ]
+        return self.page("home", cards=cards)
+
+    def style(self) -> Response:
+        return Response(self.desk.templates.render("web/style.css", "en", {}), mimetype="text/css")
+
+    def calendar(self, name: str | None = None) -> Response:
+        contests = [self.contest(name)] if name else self.desk.settings.contests.values()
+        editions = [(edition, deadline) for contest in contests for edition, deadline, _ in self._coming(contest, 60)]
+        domain = self.desk.settings.robot.address.partition("@")[2]
+        feed = calendar_feed.write(editions, self.desk.templates.words(self.language), domain, self.desk.clock())
+        return Response(feed, mimetype="text/calendar")
+
+    def contest_page(self, name: str) -> str:
+        contest = self.contest(name)
+        coming = self._coming(contest, 4)
+        shown = coming[0][0] if coming else contest.latest()
+        return self.page(
+            "contest",
+            contest=contest,
+            coming=coming,
+            past=self._past(contest, most=_RECENT_EDITIONS),
+            years=list(dict.fromkeys(state.date[:4] for state in runs.editions(self.desk.db, name))),
+            sections=describe(shown, self.desk.templates.words(self.language)) if shown else [],
+            address=self.desk.settings.address_of(name)
+            if self.desk.settings.file.smtp or self.desk.settings.file.imap
+            else "",
+        )
+
+    def period(self, name: str, period: str) -> str:
+        contest, is_year = self.contest(name), len(period) == 4
+        rankings, past = contest.rules.results.rankings, self._past(contest, period)
+        if not past or not (is_year or "month" in rankings):
+            abort(404)
+        season = season_of(self.desk, contest, period) if ("year" if is_year else "month") in rankings else None
+        months = sorted(
+            {
+                edition.date.replace(day=1)
+                for edition, published in past
+                if published and is_year and "month" in rankings
+            }
+        )
+        by_table = groupby(season.standings if season else [], key=lambda each: (each.category, each.table))
+        title = (
+            period
+            if is_year
+            else self.desk.templates.words(self.language).date(date.fromisoformat(f"{period}-01"), "LLLL y")
+        )
+        standings = [(table, list(group)) for table, group in by_table]
+        return self.page(
+            "period", contest=contest, period=title, past=past, season=season, standings=standings, months=months
+        )
+
+    def _published(self, name: str, day: str) -> tuple[runs.Run, Edition]:
+        run = runs.published(self.desk.db, *key(self.edition(name, day))) or abort(404)
+        return run, self.desk.edition_of(run)
+
+    def edition_page(self, name: str, day: str) -> str:
+        if not runs.published(self.desk.db, *key(self.edition(name, day))):
+            return self.received(name, day)
+        run, edition = self._published(name, day)
+        results = runs.results(self.desk.db, run.id)
+        return self.page(
+            "results",
+            edition=edition,
+            run=run,
+            rankings=self.contest(name).rules.results.rankings,
+            results=results,
+            by_table=tables.by_table(results.entries),
+            columns=tables.score_columns(edition.rules),
+            winners=winners(results.entries) if edition.rules.results.winners else [],
+        )
+
+    def received(self, name: str, day: str) -> str:
+        edition = self.edition(name, day)
+        rows = [
+            (log.version.call, "CHECKLOG" if log.checklog else log.category, log.version.received)
+            for log in standing(self.desk, edition)
+        ]
+        published = bool(runs.published(self.desk.db, name, day))
+        return self.page(
+            "received", edition=edition, rows=rows, deadline=self.desk.deadline(edition), published=published
+        )
+
+    def download(self, name: str, day: str, form: str) -> Response:
+        run, edition = self._published(name, day)
+        results, t = _public(runs.results(self.desk.db, run.id)), self.desk.templates.words(self.language)
+        if form == "json":
+            data = tables.results_data(results, t)
+            del data["committee"]
+            return Response(tables.as_json(data | {"revision": run.revision}), mimetype="application/json")
+        text = tables.results_as(
+            "text" if form == "txt" else form, results, edition, t, delimiter=";" if t.language == "pl" else ","
+        )
+        return Response(text, mimetype="text/csv" if form == "csv" else "text/plain")
+
+    def entry(self, name: str, day: str, call: str, secret: str = "") -> str:
+        run, edition = self._published(name, day)
+        call = call.upper().replace("_", "/")
+        cards = runs.scorecards(self.desk.db, run.id, call) or abort(404)
+        if secret and not hmac.compare_digest(
+            self.desk.entry_path(edition, call, private=True).split("/")[-2].encode(), secret.encode()
+        ):
+            abort(404)
+        # The rule file as it is now counts too, so that reports can be made private after publication.
+        private = "private" in (edition.rules.results.reports, self.contest(name).rules.results.reports)
+        entries = []
+        for card in cards:
+            report = card.report() if (secret or not private) and card.entry.status != "checklog" else None
+            entries.append(
+                (card.entry, report, rate_chart(report, edition) if report else None, certificate_name(card.entry))
+            )
+        return self.page(
+            "entry",
+            edition=edition,
+            call=call,
+            entries=entries,
+            open=secret or not private,
+            columns=tables.score_columns(edition.rules),
+        )
+
+    def certificate(self, name: str, day: str, call: str, file: str) -> Response:
+        run, edition = self._published(name, day)
+        for card in runs.scorecards(self.desk.db, run.id, call.upper().replace("_", "/")):
+            if certificate_name(card.entry) == f"{file}.pdf" and card.entry.status != "disqualified":
+                return Response(
+                    certificate_for(self.desk, edition, card.entry, self.language), mimetype="application/pdf"
+                )
+        abort(404)
+
+    def call(self, call: str) -> str:
+        call = call.upper().replace("_", "/")
+        history = runs.history(self.desk.db, call) if re.fullmatch("[A-Z0-9/-]+", call) else []
+        rows = [(edition, entry) for contest, day, entry in history if (edition := self.desk.edition(contest, day))]
+        return self.page("call", call=call, rows=rows or abort(404))

@@ -1,0 +1,60 @@
+"""What every page shares: the language, links, and looking things up with a 404 for what is not there."""
+
+import posixpath
+from collections.abc import Callable
+from datetime import date
+from typing import Any
+from urllib.parse import quote
+
+from flask import abort, g, request
+
+from robot.callsigns.shape import base_call, file_stem
+from robot.office.desk import Desk
+from robot.render.words import LANGUAGES
+from robot.rules.contest import Contest, Edition
+
+
+class Site:
+    """`on_link` hears of every link written; with it, the pages are those of the static copy."""
+
+    def __init__(self, desk: Desk, on_link: Callable[[str], None] | None = None) -> None:
+        self.desk, self._on_link = desk, on_link
+
+    @property
+    def language(self) -> str:
+        first = request.path.split("/")[1]
+        if first in LANGUAGES:
+            return first
+        default = self.desk.settings.robot.language
+        return request.accept_languages.best_match(LANGUAGES, self.desk.t.language if default == "auto" else default)
+
+    def href(self, path: str, language: str | None = None) -> str:
+        """Relative, so that the site works below any address. A path without a leading slash is in the language."""
+        target = path if path.startswith("/") else f"/{language or self.language}/{path}"
+        link = posixpath.relpath(target, posixpath.dirname(request.path)) + "/" * target.endswith("/")
+        if self._on_link:
+            self._on_link(target)
+            link += "index.html" * target.endswith("/")
+        return quote(link)
+
+    def page(self, template: str, **values: Any) -> str:
+        here = request.path.split("/", 2)[2] if request.path.split("/")[1] in LANGUAGES and not g.get("failed") else ""
+        shared = {
+            "href": self.href,
+            "here": here,
+            "name": self.desk.settings.robot.name,
+            "takes_uploads": not self._on_link,
+            "stem": file_stem,
+            "base_call": base_call,
+        }
+        return self.desk.templates.render(f"web/{template}.html", self.language, shared | values)
+
+    def contest(self, name: str) -> Contest:
+        return self.desk.settings.contests.get(name) or abort(404)
+
+    def edition(self, name: str, day: str) -> Edition:
+        try:
+            edition = self.desk.edition(name, day) if 1970 < date.fromisoformat(day).year < 2100 else None
+        except ValueError:
+            edition = None
+        return edition if edition and edition.date.isoformat() == day else abort(404)
