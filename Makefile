@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo demo-site test lint bench fuzz
+
+demo: .venv/installed
+	$(BIN)/python -m demo
+
+demo-site: .venv/installed
+	$(BIN)/python -m demo --stay
+
+test: .venv/installed-dev
+	sh tests/install-tools.sh
+	$(BIN)/python -m pytest -n 2 -ra
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/installed-dev
+	$(BIN)/python -m bench $(ROWS)
+
+fuzz: .venv/installed-dev
+	$(BIN)/python -m tests.fuzz $(SECONDS)
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed")'
+	$(PYTHON) -m venv .venv || { sh tests/install-tools.sh python3-venv && $(PYTHON) -m venv .venv; }
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@ .venv/installed

@@ -1,0 +1,140 @@
+"""Makes up an edition's logs, with errors planted at known places. Calls are random, and the seed fixes everything."""
+
+import random
+from dataclasses import dataclass, field
+from itertools import accumulate
+from string import ascii_uppercase
+from typing import NamedTuple
+
+from robot.cabrillo.head import BANDS
+from robot.callsigns.countries import country_file
+from robot.clock import day_of, hhmm
+from robot.rules.contest import Edition
+from robot.rules.schema import Category
+from robot.rules.valuation import scope_of
+
+_PREFIX_LIST = "SP SP SQ SO DL DK OK OM HA YO YU UR LY ES OH SM G F I EA LZ UA K W N VE JA PY VK"
+WORLD = _PREFIX_LIST.split()
+POLAND = ["SP", "SP", "SQ", "SO"]
+
+
+class Rates(NamedTuple):
+    miscopied_call: float = 0.015
+    miscopied_exchange: float = 0.005
+    not_in_log: float = 0.01
+    no_log: float = 0.12
+
+
+FLAWLESS = Rates(0, 0, 0, 0)
+
+
+@dataclass
+class Simulated:
+    logs: dict[str, str] = field(default_factory=dict)
+    # By call and line number: the error planted there, and the one on the other side of the contact.
+    planted: dict[tuple[str, int], tuple[str, str]] = field(default_factory=dict)
+    lines: int = 0
+
+
+class _Simulation:
+    def __init__(self, edition: Edition, entrants: int, rates: Rates, seed: int, prefixes: list[str]) -> None:
+        self.edition, self.rates, self.dice = edition, rates, random.Random(seed)
+        calls: dict[str, None] = {}
+        while len(calls) < 2 * entrants:
+            letters = "".join(self.dice.choices(ascii_uppercase, k=self.dice.choice((2, 3, 3, 3))))
+            calls[f"{self.dice.choice(prefixes)}{self.dice.randint(1, 9)}{letters}"] = None
+        self.entrants, self.absent = list(calls)[:entrants], list(calls)[entrants:]
+        self.zones = {call: country_file().locate(call).zone for call in calls}
+        self.serials = dict.fromkeys(calls, 0)
+        self.lines: dict[str, list[str]] = {call: [] for call in self.entrants}
+        self.result = Simulated()
+        window = edition.windows[0]
+        self.categories = [c for c in edition.rules.categories if _is_open(c, window.part)]
+
+    def exchange(self, call: str, mode: str, slip: int = 0) -> str:
+        words = []
+        for kind in (each.kind for each in self.edition.rules.exchange if not each.optional):
+            if kind == "rst":
+                words.append("59" if mode == "SSB" else "599")
+            elif kind == "zone":
+                words.append(f"{(int(self.zones[call]) + slip - 1) % 40 + 1:02}")
+            else:
+                words.append(f"{self.serials[call] + slip:03}" if kind == "serial" else call[-2:])
+        return " ".join(words)
+
+    def miscopy(self, call: str) -> str:
+        at = self.dice.randrange(len(call) - 2, len(call))
+        return call[:at] + self.dice.choice(ascii_uppercase.replace(call[at], "")) + call[at + 1 :]
+
+    def fault(self) -> str:
+        chance, rates = self.dice.random(), self.rates
+        if chance < rates.miscopied_call:
+            return "busted-call"
+        return "busted-exchange" if chance < rates.miscopied_call + rates.miscopied_exchange else ""
+
+    def contact(self, a: str, b: str, front: str, mode: str) -> None:
+        self.serials[a] += 1
+        self.serials[b] += 1
+        unlogged = (
+            "no-log" if b not in self.lines else "not-in-log" if self.dice.random() < 2 * self.rates.not_in_log else ""
+        )
+        faults = self.fault(), unlogged or self.fault()
+        for own, other, (mine, theirs) in ((a, b, faults), (b, a, faults[::-1]))[: 1 if unlogged else 2]:
+            heard = self.miscopy(other) if mine == "busted-call" else other
+            received = self.exchange(other, mode, mine == "busted-exchange")
+            self.lines[own].append(f"QSO: {front} {own:<13} {self.exchange(own, mode):<10} {heard:<13} {received}\n")
+            self.result.lines += 1
+            if mine or theirs:
+                self.result.planted[own, _HEADER_LINES + len(self.lines[own])] = mine, theirs
+
+    def run(self, lines: int) -> Simulated:
+        dice, edition = self.dice, self.edition
+        window, scope = edition.windows[0], scope_of(edition.rules.checking.dupes)
+        # A few stations make most of the contacts.
+        sizes = list(accumulate(min(dice.lognormvariate(0, 1), 12) + 0.3 for _ in self.entrants))
+        one_sided = 2 * self.rates.no_log / (1 + self.rates.no_log)
+        worked = set()
+        for minute in range(window.start, window.end):
+            when = f"{day_of(minute)} {hhmm(minute)}"
+            target = lines * (minute + 1 - window.start) // (window.end - window.start)
+            for _ in range(20 * (target - self.result.lines)):
+                if self.result.lines >= target:
+                    break
+                a, b = dice.choices(self.entrants, cum_weights=sizes, k=2)
+                if dice.random() < one_sided:
+                    b = dice.choices(self.absent, cum_weights=sizes)[0]
+                band, mode = dice.choice(window.bands), dice.choice(window.modes)
+                key = min(a, b), max(a, b), scope(edition.slot(band, mode, minute))
+                if a != b and key not in worked:
+                    worked.add(key)
+                    khz = BANDS[band][0] + dice.randint(21, 39)
+                    self.contact(a, b, f"{khz:>5} {'PH' if mode == 'SSB' else mode} {when}", mode)
+        for call, own in self.lines.items():
+            if own:
+                self.result.logs[call] = self.header(call) + "".join(own) + "END-OF-LOG:\n"
+        return self.result
+
+    def header(self, call: str) -> str:
+        return (
+            f"START-OF-LOG: 2.0\nCONTEST: {self.edition.contest.name.upper()}\nCALLSIGN: {call}\n"
+            f"CATEGORY: {self.dice.choice(self.categories).name}\nEMAIL: {address(call)}\nADDRESS: Example Street 1\n"
+        )
+
+
+_HEADER_LINES = 6
+
+
+def _is_open(category: Category, part: str) -> bool:
+    """A category in which every simulated contact counts."""
+    limited = category.bands or category.modes or category.listener or category.band_minutes
+    return not limited and part in (category.parts or [part]) and all("" in sent for sent in category.sends.values())
+
+
+def address(call: str) -> str:
+    return f"{call.lower().replace('/', '.')}@example.org"
+
+
+def simulate(
+    edition: Edition, entrants: int, lines: int, rates: Rates | None = None, seed: int = 1, prefixes: list[str] = WORLD
+) -> Simulated:
+    return _Simulation(edition, entrants, rates or Rates(), seed, prefixes).run(lines)

@@ -1,0 +1,52 @@
+"""The command line: a thin skin. A command's module is imported only when it runs, so that `check` starts fast."""
+
+import importlib
+import os
+import sqlite3
+import sys
+from typing import Any
+
+import click
+
+from robot.problems import Refusal, SetupError
+
+_MODULES = {
+    "offline": ("check", "score", "rules"),
+    "running": ("init", "serve", "doctor", "status", "backup", "restore", "mail", "digest"),
+    "reading": ("logs", "results", "report", "rankings", "export", "site"),
+    "committee": (
+        *("accept", "import", "withdraw", "category", "checklog", "disqualify", "shift", "credit", "strike"),
+        *("resend-token", "extend", "hold", "rescore", "publish", "history", "undo", "erase"),
+    ),
+}
+COMMANDS = {command: module for module, commands in _MODULES.items() for command in commands}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        found = vars(importlib.import_module(f"robot.cli.{COMMANDS[cmd_name]}")).values()
+        return next(command for command in found if isinstance(command, click.Command) and command.name == cmd_name)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            ctx.exit(1)
+        except Refusal as refusal:
+            click.echo(f"Refused: {refusal}", err=True)
+            ctx.exit(1)
+        except (SetupError, OSError, sqlite3.DatabaseError) as fault:
+            click.echo(f"database: {fault}" if isinstance(fault, sqlite3.Error) else str(fault), err=True)
+            ctx.exit(2)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="contest-robot")
+def main() -> None:
+    """Receives, checks, scores and publishes amateur radio contest logs."""

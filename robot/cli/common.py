@@ -1,0 +1,81 @@
+"""Options and output that the commands share."""
+
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from datetime import UTC, date, datetime
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+F = TypeVar("F", bound=Callable[..., Any])
+FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+FOLDER = click.Path(file_okay=False, path_type=Path)
+NUMBER = click.IntRange(1, 10**15)
+
+
+def day(text: str) -> date:
+    try:
+        found = date.fromisoformat(text)
+    except ValueError:
+        found = date.min
+    if not 1970 < found.year < 2100:
+        raise click.BadParameter(f'"{text}" is not a date; write it like 2026-07-28')
+    return found
+
+
+def moment(text: str) -> float:
+    """UTC unless it names an offset."""
+    try:
+        found = datetime.fromisoformat(text)
+    except ValueError:
+        raise click.BadParameter(f'"{text}" is not a time; write it like 2026-07-28T21:00:00Z') from None
+    day(found.date().isoformat())
+    return found.replace(tzinfo=found.tzinfo or UTC).timestamp()
+
+
+def formats(*names: str) -> Callable[[F], F]:
+    return click.option("--format", "form", type=click.Choice(names), default=names[0], show_default=True)
+
+
+delimiter_option = click.option(
+    "--delimiter",
+    type=click.Choice([",", ";"]),
+    default=",",
+    help="Of CSV. Spreadsheets set to Polish expect a semicolon.",
+)
+language_option = click.option("--language", type=click.Choice(["en", "pl"]), default="en", show_default=True)
+lines_option = click.option("--lines", is_flag=True, help="Give every line's verdict too.")
+config_option = click.option(
+    "--config", type=click.Path(path_type=Path), required=True, envvar="CONTEST_ROBOT_CONFIG", help="The settings file."
+)
+clock_option = click.option(
+    "--clock", type=moment, metavar="TIME", help="Start the clock at this moment, for a rehearsal."
+)
+
+
+def put(text: str) -> None:
+    """Data is UTF-8, whatever the terminal's locale."""
+    click.echo(text.encode(errors="replace"), nl=False)
+
+
+def say(text: str) -> None:
+    click.echo(text, err=True)
+
+
+def progress(items: Sequence[Any], description: str) -> Iterable[Any]:
+    if not sys.stderr.isatty() or len(items) < 20:
+        return items
+    from rich.console import Console
+    from rich.progress import track
+
+    return track(items, description, console=Console(stderr=True), transient=True)
+
+
+def files_in(paths: Iterable[Path]) -> list[Path]:
+    """Folders give all their files, whatever the extensions, except hidden ones."""
+    found = []
+    for path in paths:
+        inside = (file for file in sorted(path.rglob("*")) if not file.is_dir()) if path.is_dir() else [path]
+        found += [file for file in inside if not any(part.startswith(".") for part in file.relative_to(path).parts)]
+    return list({file.resolve(): file for file in found}.values())

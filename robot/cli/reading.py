@@ -1,0 +1,158 @@
+"""Commands that read logs and results out of the database. They work while the daemon runs."""
+
+import re
+from collections import Counter
+from pathlib import Path
+
+import click
+
+from robot.callsigns.shape import file_stem
+from robot.cli.common import FOLDER, delimiter_option, formats, language_option, lines_option, progress, put, say
+from robot.cli.stored import with_desk, with_edition
+from robot.clock import iso
+from robot.office.desk import Desk, key
+from robot.office.seasons import season_of
+from robot.office.standing import as_entrant, standing, withdrawn
+from robot.problems import Refusal
+from robot.render import tables
+from robot.render.export import clean_log
+from robot.rules.contest import Edition
+from robot.store import decisions, logs, runs
+
+
+@click.command("logs")
+@with_edition
+@formats("table", "json", "csv")
+@click.option("--all", "every", is_flag=True, help="Every version: replaced, held, refused and withdrawn too.")
+@delimiter_option
+def list_logs(desk: Desk, edition: Edition, form: str, every: bool, delimiter: str) -> None:
+    """List the log now in force for each entrant."""
+    in_force = {log.version.id: log for log in standing(desk, edition)}
+    gone = withdrawn(decisions.standing(desk.db, *key(edition)))
+    rows = []
+    for version in logs.of_edition(desk.db, *key(edition)) if every else [log.version for log in in_force.values()]:
+        log = in_force.get(version.id)
+        out = (
+            "withdrawn"
+            if version.id in gone
+            else version.status
+            if version.status in ("held", "refused")
+            else "replaced"
+        )
+        rows.append(
+            {
+                "call": version.call,
+                "category": log.category if log else version.category,
+                "qsos": version.qsos,
+                "status": log.status if log else out,
+                "received": iso(version.received),
+                "id": version.id,
+            }
+            | ({"mail": version.inbox_id, "sender": version.email} if every else {})
+        )
+    columns = ("call", "category", "qsos", "status", "received", "id", *(("mail", "sender") if every else ()))
+    put(tables.rows_as(form, columns, rows, delimiter))
+
+
+def _latest(desk: Desk, edition: Edition) -> runs.Run:
+    run = runs.latest(desk.db, *key(edition))
+    if not run:
+        raise Refusal(f"{' '.join(key(edition))} has not been scored; the robot scores it when its deadline passes")
+    return run
+
+
+@click.command()
+@with_edition
+@formats("table", "json", "csv", "text")
+@lines_option
+@delimiter_option
+@language_option
+def results(desk: Desk, edition: Edition, form: str, lines: bool, delimiter: str, language: str) -> None:
+    """Show the latest scoring run, published or not."""
+    run, t = _latest(desk, edition), desk.templates.words(language)
+    found = runs.results(desk.db, run.id)
+    reports = (card.report() for card in runs.scorecards(desk.db, run.id)) if lines else None
+    if form == "json":
+        published = iso(run.published) if run.published else None
+        put(
+            tables.as_json(
+                tables.results_data(found, t, reports)
+                | {"run": run.id, "revision": run.revision, "published": published}
+            )
+        )
+        return
+    put(tables.results_as(form, found, desk.edition_of(run), t, reports, delimiter))
+    say(f"Run {run.id}, " + (f"published as revision {run.revision}." if run.revision else "not published."))
+    if found.findings and form == "table":
+        say(f"\n{t('organisers.findings')}\n{tables.findings_text(found.findings, t)}")
+
+
+@click.command()
+@click.argument("call")
+@with_edition
+@language_option
+def report(desk: Desk, edition: Edition, call: str, language: str) -> None:
+    """Show an entrant's check report from the latest scoring run."""
+    run = _latest(desk, edition)
+    cards = runs.scorecards(desk.db, run.id, call.upper() or "?")
+    if not cards:
+        raise Refusal(f"{call.upper()} has no entry in these results")
+    for card in cards:
+        put(
+            desk.templates.render(
+                "mail/report.txt",
+                language,
+                {"edition": desk.edition_of(run), "entry": card.entry, "report": card.report()},
+            )
+        )
+
+
+@click.command()
+@with_desk
+@click.option("--contest", required=True, metavar="NAME")
+@click.option("--period", required=True, metavar="YYYY[-MM]", help="A year or a month.")
+@formats("table", "json", "csv")
+@delimiter_option
+@language_option
+def rankings(desk: Desk, contest: str, period: str, form: str, delimiter: str, language: str) -> None:
+    """Add up the published editions of a month or a year."""
+    if not re.fullmatch(r"\d{4}(-\d\d)?", period):
+        raise click.BadParameter("write it like 2026 or 2026-07", param_hint="--period")
+    rules = desk.settings.contest(contest)
+    season = season_of(desk, rules, period)
+    if not season:
+        raise Refusal(f"no edition of {contest} in {period} is published")
+    put(tables.season_as(form, season, rules.rules, desk.templates.words(language), delimiter))
+
+
+@click.command()
+@with_edition
+@click.option("--out", type=FOLDER, required=True, help="The folder to write to.")
+@click.option("--original", is_flag=True, help="Write the bytes as they were sent instead.")
+def export(desk: Desk, edition: Edition, out: Path, original: bool) -> None:
+    """Write the logs in force as clean Cabrillo 3.0."""
+    in_force, made = standing(desk, edition), decisions.standing(desk.db, *key(edition))
+    if not in_force:
+        raise Refusal(f"{' '.join(key(edition))} has no logs")
+    out.mkdir(parents=True, exist_ok=True)
+    calls = Counter(log.version.call for log in in_force)
+    for log in progress(in_force, "Writing logs"):
+        version = log.version
+        data = logs.data(desk.db, version.id) if original else clean_log(as_entrant(desk, edition, log, made)).encode()
+        (out / f"{file_stem(version.call)}{f'-{version.id}' * (calls[version.call] > 1)}.cbr").write_bytes(data)
+    say(f"Logs written to {out}: {len(in_force)}")
+
+
+@click.group()
+def site() -> None:
+    """The public web site."""
+
+
+@site.command()
+@with_desk
+@click.option("--out", type=FOLDER, required=True, help="The folder to write to.")
+def build(desk: Desk, out: Path) -> None:
+    """Write the public pages as static files, for plain hosting."""
+    from robot.web.static import build_site
+
+    say(f"Files written to {out}: {build_site(desk, out, progress)}")

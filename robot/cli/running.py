@@ -1,0 +1,171 @@
+"""Commands that set the robot up, run it and look after it."""
+
+import logging
+import time
+from pathlib import Path
+
+import click
+
+from robot.cli.common import FILE, FOLDER, NUMBER, clock_option, config_option, formats, put, say
+from robot.cli.stored import with_desk
+from robot.clock import deadline_stamp, iso, utc
+from robot.office import digest as digests
+from robot.office import health
+from robot.office.desk import Desk
+from robot.office.standing import standing
+from robot.problems import Refusal, SetupError
+from robot.render import tables
+from robot.settings import load_settings
+from robot.shipped import CONFIG
+from robot.store import database, inbox, journal, outbox, runs
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=FOLDER)
+def init(folder: Path) -> None:
+    """Write a settings file to start from."""
+    target = folder / "robot.toml"
+    if target.exists():
+        raise Refusal(f"{target} exists already, and was left as it is")
+    folder.mkdir(parents=True, exist_ok=True)
+    target.write_bytes((CONFIG / "robot.toml").read_bytes())
+    say(f"Wrote {target}. As it stands, it listens on this machine only and sends nothing out.")
+    say("Next, put your addresses, contests and mailbox into it, then run:")
+    say(f"  contest-robot doctor --config {target}\n  contest-robot serve --config {target}")
+
+
+@click.command()
+@config_option
+@clock_option
+def serve(config: Path, clock: float | None) -> None:
+    """Run the robot until it is stopped."""
+    from robot import daemon
+
+    settings = load_settings(config)
+    logging.basicConfig(level=logging.ERROR, format="%(asctime)s %(levelname)s %(message)s")
+    # Only our own lines below that level: the libraries' would quote whole conversations.
+    logging.getLogger("robot").setLevel(logging.INFO)
+    daemon.serve(settings, clock)
+
+
+@click.command()
+@config_option
+def doctor(config: Path) -> None:
+    """Try the settings, rule files, disk, ports, TLS and logins."""
+    from robot.office.doctor import examine
+
+    count = 0
+    for name, faults in examine(config):
+        put("".join(f"FAULT  {name}: {fault}\n" for fault in faults) or f"ok     {name}\n")
+        count += len(faults)
+    if count:
+        raise SetupError(f"Faults found: {count}")
+
+
+@click.command()
+@with_desk
+@formats("text", "json")
+def status(desk: Desk, form: str) -> None:
+    """Show whether the robot runs, its queues, open editions and faults."""
+    db, backup = desk.db, journal.recall(desk.db, "last backup")
+    editions = []
+    for state in runs.unpublished(db):
+        if edition := desk.edition(state.contest, state.date):
+            stage = "scored" if runs.latest(db, state.contest, state.date) else "open"
+            row = {"contest": state.contest, "date": state.date, "logs": len(standing(desk, edition)), "stage": stage}
+            editions.append(row | {"deadline": (iso if form == "json" else deadline_stamp)(desk.deadline(edition))})
+    facts = {
+        "running": database.is_running(desk.settings.database),
+        "inbox_waiting": inbox.count(db, "new"),
+        "inbox_set_aside": inbox.count(db, "set-aside"),
+        "outbox_waiting": outbox.count(db, "waiting"),
+        "outbox_failed": outbox.count(db, "failed"),
+        "last_backup": iso(backup) if backup else None,
+    }
+    faults = health.ailments(desk)
+    if form == "json":
+        put(tables.as_json(facts | {"editions": editions, "faults": [fault.text for fault in faults]}))
+        return
+    words = {"True": "yes", "False": "no", "None": "never"}
+    put("".join(f"{name.replace('_', ' ')}: {words.get(str(value), value)}\n" for name, value in facts.items()))
+    put("\n" + tables.rows_as("table", list(editions[0]), editions) if editions else "")
+    put("".join(f"\nFAULT  {fault.text}\n       {fault.command}\n" for fault in faults))
+
+
+@click.command()
+@with_desk
+@click.option("--out", type=FOLDER, help="By default, the folder backups inside the data folder.")
+@click.option("--keep", type=click.IntRange(1), default=14, show_default=True, help="How many backups to keep there.")
+def backup(desk: Desk, out: Path | None, keep: int) -> None:
+    """Make a checked copy of the database, also while the robot runs."""
+    folder = out or desk.settings.database.parent / "backups"
+    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    target = folder / f"robot-{utc(time.time()):%Y%m%dT%H%M%SZ}.sqlite"
+    database.copy_database(desk.settings.database, target)
+    for old in sorted(folder.glob("robot-????????T??????Z.sqlite"))[:-keep]:
+        old.unlink()
+    journal.remember(desk.db, "last backup", desk.clock())
+    put(f"{target}\n")
+
+
+@click.command()
+@click.argument("file", type=FILE)
+@config_option
+def restore(file: Path, config: Path) -> None:
+    """Put a backup in place of the database, which is kept beside it."""
+    live = load_settings(config).database
+    live.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    with database.sole_instance(live):
+        restored, aside = live.with_suffix(".restored"), f"before-restore-{time.time_ns()}"
+        database.copy_database(file, restored)
+        for ending in ("", "-wal", "-shm"):
+            if (old := Path(f"{live}{ending}")).exists():
+                old.rename(live.with_name(f"{aside}.sqlite{ending}"))
+                say(f"The earlier {old.name} is kept as {aside}.sqlite{ending}")
+        restored.rename(live)
+    say(f"Restored {file}.")
+
+
+@click.group()
+def mail() -> None:
+    """Look at received mail, and try failed mail again."""
+
+
+@mail.command()
+@click.argument("number", type=NUMBER)
+@with_desk
+def show(desk: Desk, number: int) -> None:
+    """Print a received mail or upload exactly as it came."""
+    if not inbox.get(desk.db, number):
+        raise Refusal(f"there is no mail {number}")
+    click.echo(inbox.raw(desk.db, number), nl=False)
+
+
+@mail.command()
+@with_desk
+def retry(desk: Desk) -> None:
+    """Take in set-aside mail again, and resend mail that the relay refused."""
+    with database.writing(desk.db):
+        aside = inbox.in_state(desk.db, "set-aside", 10_000)
+        for arrival in aside:
+            inbox.mark(desk.db, arrival.id, "new", 0)
+        say(f"To be taken in again: {len(aside)}. To be sent again: {outbox.retry_failed(desk.db, desk.clock())}.")
+
+
+@mail.command()
+@click.argument("number", type=NUMBER)
+@with_desk
+def dismiss(desk: Desk, number: int) -> None:
+    """Stop listing a set-aside mail. It stays stored."""
+    arrival = inbox.get(desk.db, number)
+    if not arrival or arrival.state != "set-aside":
+        raise Refusal(f"mail {number} is not set aside")
+    inbox.mark(desk.db, number, "dismissed", arrival.attempts)
+
+
+@click.command()
+@with_desk
+def digest(desk: Desk) -> None:
+    """Print what the next digest would say. It sends nothing."""
+    gathered = digests.gather(desk)
+    put(digests.as_draft(desk, gathered, iso(desk.clock())[:10]).text if gathered.sections else "Nothing to report.\n")

@@ -1,0 +1,51 @@
+"""Opens the robot's database for the commands that work on it."""
+
+import functools
+from collections.abc import Callable
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import click
+
+from robot.cli.common import clock_option, config_option, day
+from robot.clock import starting_at
+from robot.office.desk import Desk
+from robot.settings import load_settings
+
+Command = Callable[..., None]
+
+
+def with_desk(command: Command) -> Command:
+    """Adds --config and --clock, and passes the desk first."""
+
+    @config_option
+    @clock_option
+    @functools.wraps(command)
+    def opened(config: Path, clock: float | None, **options: Any) -> None:
+        command(Desk(load_settings(config), starting_at(clock)), **options)
+
+    return opened
+
+
+def edition_options(required: bool) -> Callable[[Command], Command]:
+    def add(command: Command) -> Command:
+        contest = click.option("--contest", required=required, metavar="NAME")
+        when = click.option(
+            "--date", "when", type=day, required=required, metavar="YYYY-MM-DD", help="The day the edition starts."
+        )
+        return contest(when(command))
+
+    return add
+
+
+def with_edition(command: Command) -> Command:
+    """Adds --contest and --date too, and passes the edition second."""
+
+    @with_desk
+    @edition_options(required=True)
+    @functools.wraps(command)
+    def found(desk: Desk, contest: str, when: date, **options: Any) -> None:
+        command(desk, desk.settings.contest(contest).edition(when), **options)
+
+    return found

@@ -1,0 +1,18 @@
+#!/bin/sh
+# Installs the Debian packages named, or else those of the real programs that the tests drive.
+# Where it cannot, it says so and the tests that need them skip; with CI set, that is a failure.
+packages="$*"
+if [ -z "$packages" ]; then
+    for pair in dovecot:dovecot-imapd swaks:swaks chromium:chromium systemd-analyze:systemd git:git; do
+        PATH="$PATH:/usr/sbin" command -v "${pair%%:*}" >/dev/null || packages="$packages ${pair#*:}"
+    done
+fi
+[ -n "$packages" ] || exit 0
+
+root=""
+[ "$(id -u)" = 0 ] || root="sudo -n"
+if $root apt-get update -qq && $root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $packages >/dev/null; then
+    exit 0
+fi
+echo "Could not install:$packages. Install them yourself; until then, tests that need them are skipped." >&2
+[ -z "$CI" ]
