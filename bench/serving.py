@@ -1,0 +1,114 @@
+"""The running daemon under load: accepting mail, answering it, and staying responsive while it scores."""
+
+import smtplib
+import sqlite3
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from statistics import median
+from typing import Any
+from urllib.request import ProxyHandler, build_opener
+
+from bench.common import FOLDER, Row, large_contest, percentile, ttc
+from demo.rehearsal import ROBOT, Rehearsal, free_port, listens, log_mail, wait_for
+from demo.simulation import address, simulate
+
+_REPLY_DELAYS = """SELECT outbox.created - inbox.received FROM logs JOIN inbox ON inbox.id = inbox_id
+                   JOIN outbox ON message_id = reply_id WHERE contest = 'ttc-spcwc'"""
+
+
+def _mails(logs: dict[str, str]) -> list[bytes]:
+    return [log_mail(address(call), call, log).as_bytes() for call, log in logs.items()]
+
+
+def _ordinary() -> list[bytes]:
+    return _mails(simulate(ttc(), 1000, 85_000).logs)
+
+
+def _send(port: int, raw: bytes) -> float:
+    start = time.perf_counter()
+    with smtplib.SMTP("127.0.0.1", port, "example.org", timeout=60) as client:
+        client.sendmail("entrant@example.org", [ROBOT], raw)
+    return time.perf_counter() - start
+
+
+def _rate(port: int, mails: list[bytes]) -> float:
+    start = time.perf_counter()
+    with ThreadPoolExecutor(10) as clients:
+        list(clients.map(lambda raw: _send(port, raw), mails))
+    return len(mails) / (time.perf_counter() - start)
+
+
+@contextmanager
+def _robot(name: str, clock: str) -> Iterator[Rehearsal]:
+    robot = Rehearsal(FOLDER / name, ["ttc-spcwc", "tisza-cup"])
+    try:
+        robot.start(clock)
+        yield robot
+    finally:
+        robot.stop()
+
+
+def _query(robot: Rehearsal, sql: str) -> list[Any]:
+    with closing(sqlite3.connect(robot.folder / "data" / "robot.sqlite")) as db:
+        return [row[0] for row in db.execute(sql)]
+
+
+def accepting() -> Iterator[Row]:
+    mails, bare, ours = _ordinary(), [], []
+    for n in range(3):
+        port = free_port()
+        server = subprocess.Popen([sys.executable, "-m", "bench.bare_server", FOLDER / f"bare-{n}.sqlite", str(port)])
+        try:
+            wait_for(lambda port=port: listens(port))  # type: ignore[misc]
+            bare.append(_rate(port, mails))
+        finally:
+            server.terminate()
+            server.wait()
+        with _robot(f"accepting-{n}", "2026-07-28T21:00:00Z") as robot:
+            ours.append(_rate(robot.smtp_port, mails))
+    ratio = median(ours) / median(bare)
+    yield Row(
+        "Accept mail from 10 clients",
+        f"{median(ours):.0f} mails/s; bare handler {median(bare):.0f}; ratio {ratio:.2f}",
+        ratio >= 0.5,
+    )
+
+
+def answering() -> Iterator[Row]:
+    mails = _ordinary()
+    with _robot("answering", "2026-07-28T21:00:00Z") as robot:
+        start = time.monotonic()
+        for n, raw in enumerate(mails):
+            if n % 20 == 0:  # in bursts, as mail comes
+                time.sleep(max(0, start + 58 * n / len(mails) - time.monotonic()))
+            _send(robot.smtp_port, raw)
+        wait_for(lambda: len(_query(robot, _REPLY_DELAYS)) == len(mails))
+        slowest = percentile(_query(robot, _REPLY_DELAYS), 0.99)
+    yield Row("Answer 1,000 logs within a minute", f"99% of replies queued within {slowest:.2f} s", slowest <= 2)
+
+
+def while_scoring() -> Iterator[Row]:
+    large, ordinary = _mails(large_contest().logs), _ordinary()
+    browser = build_opener(ProxyHandler({}))
+    with _robot("while-scoring", "2026-06-07T12:00:00Z") as robot:
+        _rate(robot.smtp_port, large)
+        wait_for(lambda: _query(robot, "SELECT count(*) FROM logs") == [len(large)], 600)
+        robot.stop()
+        robot.start("2026-07-28T21:00:00Z")
+        start, mails, pages = time.monotonic(), list[float](), list[float]()
+        while not _query(robot, "SELECT id FROM runs"):
+            mails.append(_send(robot.smtp_port, ordinary[len(mails)]))
+            asked = time.perf_counter()
+            browser.open(f"{robot.url}/en/tisza-cup/2026-06-06/").read()
+            pages.append(time.perf_counter() - asked)
+            time.sleep(0.1)
+        took = time.monotonic() - start
+        wait_for(lambda: len(_query(robot, _REPLY_DELAYS)) == len(mails))
+        slowest = [percentile(times, 0.99) for times in (mails, _query(robot, _REPLY_DELAYS), pages)]
+    found = f"99% within: 250 in {slowest[0]:.2f} s, reply in {slowest[1]:.2f} s, page in {slowest[2]:.2f} s"
+    found += f" ({len(mails)} of each in {took:.0f} s)"
+    yield Row("Mail and pages while 500,000 lines are scored", found, max(slowest) <= 1)
