@@ -19,6 +19,7 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 
 bench: .venv/installed-dev
+	$(BIN)/python -m compileall -q robot
 	$(BIN)/python -m bench $(ROWS)
 
 fuzz: .venv/installed-dev

@@ -33,6 +33,7 @@ from robot.store.database import sole_instance, writing
 log = logging.getLogger(__name__)
 # An edition with more lines is scored in a process of its own, so that mail and pages are answered meanwhile.
 _LARGE_EDITION = 20_000
+_LULL_SECONDS, _LONGEST_WAIT_FOR_LULL = 0.012, 0.25
 _RETRY_SECONDS = 600
 _LONGEST_POLL_PAUSE = 900
 
@@ -48,7 +49,7 @@ class Daemon:
         first_run = journal.remember_once(desk.db, "first run", time.time())
         self.poller = imap_poller.Poller(file.imap, desk.settings, desk.clock, first_run) if file.imap else None
         self.sender = Sender(file.outgoing, desk.settings, desk.clock) if file.outgoing else None
-        self._polled = self._next_poll = 0.0
+        self._polled = self._next_poll = self._last_arrival = 0.0
         self._poll_failures = 0
         self._retry_at: dict[tuple[str, str], float] = {}
 
@@ -56,7 +57,14 @@ class Daemon:
         db = self.desk.db
         with writing(db):
             inbox.add(db, "smtp", self.desk.clock(), envelope, raw)
+        self._last_arrival = time.monotonic()
         self.mail_in.set()
+
+    def give_way(self) -> None:
+        """In a rush, getting mail onto disk comes before answering it. The answers slow down but never stop."""
+        until = time.monotonic() + _LONGEST_WAIT_FOR_LULL
+        while (now := time.monotonic()) < until and now - self._last_arrival < _LULL_SECONDS:
+            self.stopping.wait(_LULL_SECONDS)
 
     def take_in(self) -> bool:
         took = intake.take_next(self.desk)
@@ -127,6 +135,7 @@ class Daemon:
 
     def keep_doing(self, work: Callable[[], bool], wake: threading.Event) -> None:
         while not self.stopping.is_set():
+            self.give_way()
             wake.clear()
             try:
                 if not work():

@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import AfterValidator, Field
+from msgspec import field
 
 from robot.cabrillo.log import EMAIL
 from robot.callsigns.countries import country_file
 from robot.problems import SetupError
 from robot.rules.contest import Contest
 from robot.rules.loader import load_contest
-from robot.strict_toml import OneOrMore, Table, read_toml, suggest, validate
+from robot.strict_toml import After, OneOrMore, Table, between, matching, read_toml, sized, suggest, validate
 
 
 def _address(text: str) -> str:
@@ -42,33 +42,22 @@ def _zone(name: str) -> str:
     return name
 
 
-def _matching(pattern: str, advice: str) -> AfterValidator:
-    def check(text: str) -> str:
-        if not re.fullmatch(pattern, text):
-            raise ValueError(advice)
-        return text
-
-    return AfterValidator(check)
-
-
-Address = Annotated[str, AfterValidator(_address)]
-Listen = Annotated[str, AfterValidator(_listen)]
-Positive = Annotated[int, Field(gt=0)]
+Address = Annotated[str, After(_address)]
+Listen = Annotated[str, After(_listen)]
+Positive = Annotated[int, between(1, 1_000_000)]
 
 
 class Robot(Table):
     address: Address
-    organisers: Annotated[OneOrMore[Address], Field(min_length=1)]
-    contests: Annotated[OneOrMore[str], Field(min_length=1)]
+    organisers: Annotated[OneOrMore[Address], sized(1)]
+    contests: Annotated[OneOrMore[str], sized(1)]
     data: str = "data"
-    name: Annotated[str, _matching(r"[^\r\n]{1,80}", "should be one short line")] = "Contest Robot"
+    name: Annotated[str, matching(r"[^\r\n]{1,80}", "should be one short line")] = "Contest Robot"
     language: Literal["auto", "en", "pl"] = "auto"
     organisers_language: Literal["en", "pl"] = "en"
-    digest_time: Annotated[str, _matching(r"([01]?\d|2[0-3]):[0-5]\d|off", 'should be like "07:00", or "off"')] = (
-        "07:00"
-    )
-    timezone: Annotated[str, AfterValidator(_zone)] = "UTC"
-    site_url: Annotated[str, _matching(r"(https?://\S+)?", 'should be like "https://contest.example.org"')] = ""
+    digest_time: Annotated[str, matching(r"([01]?\d|2[0-3]):[0-5]\d|off", 'should be like "07:00", or "off"')] = "07:00"
+    timezone: Annotated[str, After(_zone)] = "UTC"
+    site_url: Annotated[str, matching(r"(https?://\S+)?", 'should be like "https://contest.example.org"')] = ""
     templates: str = ""
     country_file: str = ""
     replies_per_day: Positive = 10
@@ -91,7 +80,7 @@ class Smtp(Table):
 
 class Account(Table):
     host: str = ""
-    port: Annotated[int, Field(gt=0, lt=65536)] | None = None
+    port: Annotated[int, between(1, 65535)] | None = None
     security: Literal["tls", "starttls", "none"] = "tls"
     user: str = ""
     password_file: str = ""
@@ -100,9 +89,9 @@ class Account(Table):
 
 
 class Imap(Account):
-    folders: Annotated[OneOrMore[str], Field(min_length=1)] = ["INBOX"]
+    folders: Annotated[OneOrMore[str], sized(1)] = field(default_factory=lambda: ["INBOX"])
     spam: bool = True
-    poll_seconds: Annotated[float, Field(gt=0)] = 60
+    poll_seconds: Annotated[float, between(0.05, 86400)] = 60
 
 
 class Outgoing(Account):

@@ -1,33 +1,82 @@
-"""Strict TOML for rule files and settings: every fault is reported at once, with its key and a suggestion."""
+"""Strict TOML for rule files and settings: every fault is reported at once, with its key and a suggestion.
 
+msgspec checks the values, but stops at its first fault, so the tables are walked here. Pydantic would report them all,
+but importing it takes most of the time that `check` is allowed.
+"""
+
+import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date
 from difflib import get_close_matches
+from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, TypeVar, get_args
+from types import UnionType
+from typing import Annotated, Any, Literal, NamedTuple, TypeVar, Union, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
+import msgspec
+from msgspec import Struct
 
 from robot.problems import SetupError
 
+
+class Before(NamedTuple):
+    """Turns a value as written into its type. Raises ValueError with the advice."""
+
+    apply: Callable[[Any], Any]
+
+
+class After(NamedTuple):
+    """Checks or tidies a value of the right type. Raises ValueError with the advice."""
+
+    apply: Callable[[Any], Any]
+
+
+def between(low: float, high: float) -> After:
+    def check(number: float) -> float:
+        if not low <= number <= high:
+            raise ValueError(f"should be between {low} and {high}")
+        return number
+
+    return After(check)
+
+
+def sized(low: int, high: int = 10_000) -> After:
+    def check(items: list[Any]) -> list[Any]:
+        if not low <= len(items) <= high:
+            raise ValueError(f"should list {f'at least {low}' if len(items) < low else f'at most {high}'}")
+        return items
+
+    return After(check)
+
+
+def matching(pattern: str, advice: str) -> After:
+    def check(text: str) -> str:
+        if not re.fullmatch(pattern, text):
+            raise ValueError(advice)
+        return text
+
+    return After(check)
+
+
 T = TypeVar("T")
-M = TypeVar("M", bound=BaseModel)
-OneOrMore = Annotated[list[T], BeforeValidator(lambda value: value if isinstance(value, list) else [value])]
+S = TypeVar("S", bound=Struct)
+OneOrMore = Annotated[list[T], Before(lambda value: value if isinstance(value, list) else [value])]
 
 _EXPECTED = {
-    "int_type": "a whole number, without quotes",
-    "float_type": "a number, without quotes",
-    "bool_type": "true or false, without quotes",
-    "string_type": "text in quotes",
-    "date_type": "a date such as 2026-06-02, without quotes",
-    "list_type": "a list in [square brackets]",
-    "dict_type": "a table",
-    "model_type": "a table",
+    int: "a whole number, without quotes",
+    float: "a number, without quotes",
+    bool: "true or false, without quotes",
+    str: "text in quotes",
+    date: "a date such as 2026-06-02, without quotes",
+    list: "a list in [square brackets]",
+    dict: "a table",
 }
+_WRONG = object()
 
 
-class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, defer_build=True)
+class Table(Struct):
+    """A table of a TOML file. Its annotations say which keys it takes."""
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
@@ -51,61 +100,77 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise SetupError(f"{path}: is not valid TOML: {fault}") from None
 
 
-def validate(model: type[M], raw: Mapping[str, Any]) -> tuple[M | None, list[str]]:
-    """Returns the model and its faults. With faults the model is only good for finding further ones."""
+def validate(table: type[S], raw: Mapping[str, Any]) -> tuple[S | None, list[str]]:
+    """Returns the table and its faults. With faults it lacks the wrong keys, and is only good for finding more."""
+    walk = _Walk()
+    found = walk.value(table, raw, "")
+    return None if found is _WRONG else found, walk.faults
+
+
+class _Walk:
+    def __init__(self) -> None:
+        self.faults: list[str] = []
+
+    def value(self, kind: Any, value: Any, key: str) -> Any:
+        try:
+            return self._convert(kind, value, key)
+        except ValueError as fault:
+            self.faults.append(f"{key.lstrip('.')}: {fault}")
+            return _WRONG
+
+    def _convert(self, kind: Any, value: Any, key: str) -> Any:
+        origin, inner = get_origin(kind), get_args(kind)
+        if origin is Annotated:
+            for step in (step for step in inner[1:] if isinstance(step, Before)):
+                value = step.apply(value)
+            value = self._convert(inner[0], value, key)
+            for check in (step for step in inner[1:] if isinstance(step, After)):
+                value = value if value is _WRONG else check.apply(value)
+            return value
+        if origin in (Union, UnionType):  # with None, which TOML cannot write
+            return self._convert(inner[0], value, key)
+        if origin is Literal:
+            if value not in inner:
+                raise ValueError(f'"{value}" is not allowed; {suggest(str(value), inner)}')
+            return value
+        if origin is list:
+            many = len(_checked(list, value)) > 1
+            items = [
+                self.value(inner[0], item, f"{key}[{n}]" if many or isinstance(item, dict) else key)
+                for n, item in enumerate(value, 1)
+            ]
+            right = [item for item in items if item is not _WRONG]
+            return right if right or not items else _WRONG
+        if origin is dict:
+            pairs = [
+                (self.value(inner[0], name, f"{key}.{name}"), self.value(inner[1], item, f"{key}.{name}"))
+                for name, item in _checked(dict, value).items()
+            ]
+            return {name: item for name, item in pairs if name is not _WRONG and item is not _WRONG}
+        if kind is Any:
+            return value
+        return self._table(kind, _checked(dict, value), key) if issubclass(kind, Struct) else _checked(kind, value)
+
+    def _table(self, table: type[Struct], raw: dict[str, Any], key: str) -> Any:
+        fields = fields_of(table)
+        values = {}
+        for name, item in raw.items():
+            if name not in fields:
+                self.faults.append(f"{key}.{name}: unknown key; {suggest(name, fields)}".lstrip("."))
+            elif (value := self.value(fields[name].type, item, f"{key}.{name}")) is not _WRONG:
+                values[name] = value
+        lacking = [name for name, field in fields.items() if field.required and name not in values]
+        self.faults += [f"{key}.{name}: is missing; add it".lstrip(".") for name in lacking if name not in raw]
+        return _WRONG if lacking else table(**values)
+
+
+@cache
+def fields_of(table: type[Struct]) -> dict[str, msgspec.structs.FieldInfo]:
+    return {field.name: field for field in msgspec.structs.fields(table)}
+
+
+def _checked(kind: type, value: Any) -> Any:
     try:
-        return model.model_validate(raw), []
-    except ValidationError as invalid:
-        found = invalid.errors()
-    faults = [f"{_key(fault['loc'], raw)}: {_explain(model, fault)}" for fault in found]
-    try:
-        return model.model_validate(_without(raw, [fault["loc"] for fault in found])), faults
-    except ValidationError:
-        return None, faults
-
-
-def _without(value: Any, paths: list[tuple[int | str, ...]]) -> Any:
-    def below(key: int | str) -> list[tuple[int | str, ...]]:
-        return [path[1:] for path in paths if path and path[0] == key]
-
-    if isinstance(value, dict):
-        return {key: _without(item, below(key)) for key, item in value.items() if () not in below(key)}
-    if isinstance(value, list):
-        return [_without(item, below(n)) for n, item in enumerate(value) if () not in below(n)]
-    return value
-
-
-def _key(path: tuple[int | str, ...], value: Any) -> str:
-    key = ""
-    for step in path:
-        if isinstance(step, str) and step != "[key]":
-            key += f".{step}"
-            value = value.get(step) if isinstance(value, dict) else None
-        elif isinstance(step, int) and isinstance(value, list):
-            key += f"[{step + 1}]"
-            value = value[step] if step < len(value) else None
-    return key.lstrip(".")
-
-
-def table_in(annotation: Any) -> type[BaseModel] | None:
-    """The table that a key holds, alone or in a list or mapping."""
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return annotation
-    return next((table for inner in get_args(annotation) if (table := table_in(inner))), None)
-
-
-def _explain(model: type[BaseModel], fault: Mapping[str, Any]) -> str:
-    kind = fault["type"]
-    if kind == "extra_forbidden":
-        for step in fault["loc"][:-1]:
-            if step in model.model_fields:
-                model = table_in(model.model_fields[step].annotation) or model
-        return f"unknown key; {suggest(fault['loc'][-1], model.model_fields)}"
-    if kind == "missing":
-        return "is missing; add it"
-    if kind == "literal_error":
-        choices = [choice.strip(" '") for choice in fault["ctx"]["expected"].replace(" or ", ",").split(",")]
-        return f'"{fault["input"]}" is not allowed; {suggest(str(fault["input"]), choices)}'
-    if kind in _EXPECTED:
-        return f"should be {_EXPECTED[kind]}"
-    return str(fault["msg"]).removeprefix("Value error, ").replace("Input should", "should")
+        return msgspec.convert(value, kind, builtin_types=(date,))
+    except msgspec.ValidationError:
+        raise ValueError(f"should be {_EXPECTED[kind]}") from None

@@ -33,7 +33,6 @@ _INVISIBLE = {
     **dict.fromkeys([11, 12, 0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000], " "),
     **dict.fromkeys([0x85, 0x2028, 0x2029], "\n"),
 }
-_HAS_INVISIBLE = re.compile("[" + "".join(map(chr, _INVISIBLE)) + "]")
 _HEADER = re.compile(r"([A-Za-z][A-Za-z0-9 _-]{0,40}?) *: *(.*)")
 _CONTACT = re.compile(r"(X[- ]?)?QS([O0])(?: *(:)|[ ;.,]+(?=\d)|(?=\d{4}))[ ,;]*(.*)", re.I)
 _NEXT_CONTACT = re.compile(r"(?=X-QS[O0]:|(?<!X-)QS[O0]: *\d|END-OF-LOG)", re.I)
@@ -67,7 +66,7 @@ class Sheet:
 def _plain(text: str) -> str:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.translate(_INVISIBLE) if _HAS_INVISIBLE.search(text) else text
+    return text if text.replace("\n", "").replace("\t", "").isprintable() else text.translate(_INVISIBLE)
 
 
 def numbered_lines(data: bytes) -> list[str]:

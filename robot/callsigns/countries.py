@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 from msgspec import Struct, structs
@@ -27,18 +27,23 @@ _ALIAS = re.compile(r"([=A-Z0-9/]+)(\S*)")
 class CountryFile:
     def __init__(self, text: str) -> None:
         self.countries: list[Country] = []
-        self._aliases: dict[str, tuple[Country, str]] = {}
+        self._lists: list[str] = []
         # Starred entities count only for WAE. They are read last, so they win calls that their parent lists too.
         for row in sorted(filter(str.strip, text.splitlines()), key=lambda row: row.startswith("*")):
             prefix, *name, dxcc, continent, zone, _, _, _, _, aliases = row.split(",")
             country = Country(prefix.lstrip("*"), ",".join(name), dxcc, continent, str(int(zone)))
             self.countries.append(country)
-            for alias, overrides in _ALIAS.findall(aliases):
-                self._aliases[alias] = country, overrides
+            self._lists.append(aliases)
         if not self.countries:
             raise ValueError("no countries")
         dated = re.search(r"=VER(\d{8})", text)
         self.version = f"{dated[1] if dated else 'undated'} {hashlib.sha256(text.encode()).hexdigest()[:12]}"
+
+    @cached_property
+    def _aliases(self) -> dict[str, tuple[Country, str]]:
+        """Prefixes and exact calls, each with its overrides. Many contests never ask."""
+        rows = zip(self.countries, self._lists, strict=True)
+        return {alias: (country, overrides) for country, row in rows for alias, overrides in _ALIAS.findall(row)}
 
     def locate(self, call: str) -> Country:
         """NOWHERE for a station at sea or in the air, and for an unknown prefix."""

@@ -6,6 +6,7 @@ from functools import lru_cache
 _HOME = re.compile(r"(?:[BFGIKMNRUW]|[A-Z]{2}|[1-9][A-Z]{1,2}|[A-Z][0-9])[0-9]{1,6}[A-Z]{1,9}")
 _CALL_LETTERS = re.compile(r"[A-Z0-9]+(?:/[A-Z0-9]+){0,3}")
 _LISTENER = re.compile(r"[A-Z0-9]{1,4}(?:[-/][A-Z0-9]{1,8}){1,3}|[A-Z]{1,4}[0-9]{4,8}[A-Z]{0,3}")
+_CATEGORY_LIKE = re.compile(r"[A-Z]*(160|80|40|20|15|10)(M|[LH]P|QRP)")
 FUNCTIONAL_SUFFIXES = frozenset({"P", "M", "MM", "AM", "A", "QRP", "QRPP", "LH", "J", "E", "YL"})
 
 
@@ -61,3 +62,11 @@ def wpx_prefix(call: str) -> str:
 def file_stem(call: str) -> str:
     """The call as it stands in file names and web addresses."""
     return re.sub(r"[^A-Za-z0-9-]", "_", call)
+
+
+def call_in(text: str) -> str:
+    """The first call in a subject or a file name."""
+    words = "".join(sign if sign.isalnum() or sign in "/-" else " " for sign in text[:300].upper()).split()
+    calls = [part for word in words for part in word.split("-") if is_call(part) and not _CATEGORY_LIKE.fullmatch(part)]
+    ids = [word for word in words if is_listener_id(word) and re.match("[A-Z]{1,2}[0-9]?-", word)]
+    return next(iter(calls or ids), "")

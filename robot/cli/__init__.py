@@ -11,7 +11,9 @@ import click
 from robot.problems import Refusal, SetupError
 
 _MODULES = {
-    "offline": ("check", "score", "rules"),
+    "check": ("check",),
+    "score": ("score",),
+    "rules": ("rules",),
     "running": ("init", "serve", "doctor", "status", "backup", "restore", "mail", "digest"),
     "reading": ("logs", "results", "report", "rankings", "export", "site"),
     "committee": (

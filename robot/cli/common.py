@@ -8,6 +8,8 @@ from typing import Any, TypeVar
 
 import click
 
+from robot.cabrillo.sheet import MAX_BYTES
+
 F = TypeVar("F", bound=Callable[..., Any])
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
@@ -53,6 +55,9 @@ clock_option = click.option(
     "--clock", type=moment, metavar="TIME", help="Start the clock at this moment, for a rehearsal."
 )
 
+RULES_HELP = "A shipped contest's name, or the path of a rule file."
+countries_option = click.option("--country-file", "countries", type=FILE, help="A newer cty.csv than the shipped one.")
+
 
 def put(text: str) -> None:
     """Data is UTF-8, whatever the terminal's locale."""
@@ -79,3 +84,8 @@ def files_in(paths: Iterable[Path]) -> list[Path]:
         inside = (file for file in sorted(path.rglob("*")) if not file.is_dir()) if path.is_dir() else [path]
         found += [file for file in inside if not any(part.startswith(".") for part in file.relative_to(path).parts)]
     return list({file.resolve(): file for file in found}.values())
+
+
+def log_bytes(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(MAX_BYTES + 1) if path.stat().st_size > MAX_BYTES else file.read()

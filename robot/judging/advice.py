@@ -10,10 +10,9 @@ from robot.callsigns.countries import CountryFile
 from robot.callsigns.shape import base_call, file_stem
 from robot.clock import day_of
 from robot.judging.entrant import Entrant, Hints, sent_against
-from robot.judging.lines import Book, Slots, open_book
+from robot.judging.lines import Book, Slots, entries_of, open_book, stations_logged
 from robot.judging.listeners import Listening
 from robot.judging.rankings import find_team, nearest_team
-from robot.judging.scoring import entries_of, stations_logged
 from robot.judging.tally import Tally
 from robot.problems import Problem, Quirks, error, in_order, listed, refuses, warning
 from robot.rules.contest import Edition

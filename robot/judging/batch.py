@@ -1,13 +1,14 @@
 """Scores a committee's own pile of files, and runs a rule file's examples the same way."""
 
-import re
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from itertools import chain
 
+from msgspec import structs
+
 from robot.cabrillo.sheet import read_sheet, split_logs
 from robot.callsigns.countries import CountryFile
-from robot.callsigns.shape import is_call, is_listener_id
+from robot.callsigns.shape import call_in
 from robot.judging.entrant import TIME_HINTS, Entrant, Hints, in_force, leniently, read_entrant
 from robot.judging.reports import report
 from robot.judging.results import Finding
@@ -18,16 +19,7 @@ from robot.rules.schema import Example, Minimum
 
 # A file's name, and how to get its bytes: a large contest's files need not all be in memory at once.
 File = tuple[str, Callable[[], bytes]]
-_CATEGORY_LIKE = re.compile(r"[A-Z]*(160|80|40|20|15|10)(M|[LH]P|QRP)")
 Skipped = Callable[[str, Problem], None]
-
-
-def call_in(text: str) -> str:
-    """The first call in a subject or a file name."""
-    words = "".join(sign if sign.isalnum() or sign in "/-" else " " for sign in text[:300].upper()).split()
-    calls = [part for word in words for part in word.split("-") if is_call(part) and not _CATEGORY_LIKE.fullmatch(part)]
-    ids = [word for word in words if is_listener_id(word) and re.match("[A-Z]{1,2}[0-9]?-", word)]
-    return next(iter(calls or ids), "")
 
 
 def _read(file: File, contest: Contest, edition: Edition | None, skipped: Skipped) -> list[Entrant]:
@@ -103,7 +95,7 @@ def run_example(contest: Contest, example: Example, countries: CountryFile) -> I
         yield str(fault)
         return
     if not example.minimums:
-        edition = Edition(contest, edition.rules.model_copy(update={"minimum": Minimum()}), example.date)
+        edition = Edition(contest, structs.replace(edition.rules, minimum=Minimum()), example.date)
     entrants = []
     for log in example.logs:
         category = edition.category(log.category)

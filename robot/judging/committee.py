@@ -9,7 +9,7 @@ from robot.clock import hhmm
 from robot.judging.entrant import sent_against
 from robot.judging.lines import Book, Line
 from robot.judging.results import Entry, Finding
-from robot.judging.tally import Tally
+from robot.judging.tally import Tally, Totals
 from robot.judging.verdicts import Attendance
 from robot.problems import Problem, listed, note, warning
 from robot.rules.contest import Edition
@@ -18,9 +18,7 @@ _MISSING_LOGS_LISTED = 10
 _FLAGGED = ("band-change", "taken-as-checklog")
 
 
-def findings(
-    edition: Edition, books: list[Book], entries: list[tuple[Entry, Book]], attendance: Attendance, tally: Tally
-) -> list[Finding]:
+def findings(edition: Edition, books: list[Book], flags: list[Finding], attendance: Attendance) -> list[Finding]:
     absent: dict[str, list[Line]] = defaultdict(list)
     missed: dict[str, list[Line]] = defaultdict(list)
     miscopied: Counter[Book] = Counter()
@@ -46,9 +44,7 @@ def findings(
         if _unusual(miscopied[book], book, usual_miscopied):
             problems.append(warning("sent-exchange-suspect", count=miscopied[book]))
         found += [Finding(book.entrant.call, problem) for problem in problems]
-    for entry, book in entries:
-        found += [Finding(entry.call, p) for p in entry.remarks if p.code in _FLAGGED]
-        found += [Finding(entry.call, p) for p in _score_drop(entry, book, tally)]
+    found += flags
     found.sort(key=lambda finding: finding.call)
     cost = {call: (sum(line.verdict == "no-log" for line in lines), len(lines)) for call, lines in absent.items()}
     wanted = sorted(
@@ -88,12 +84,13 @@ def _conduct(book: Book, edition: Edition) -> Iterator[Problem]:
             yield warning("category-against-exchange", lines[0], category=category.name, lines=listed(lines))
 
 
-def _score_drop(entry: Entry, book: Book, tally: Tally) -> Iterator[Problem]:
+def entry_flags(entry: Entry, book: Book, lines: list[Line], totals: Totals, tally: Tally) -> list[Finding]:
+    problems = [problem for problem in entry.remarks if problem.code in _FLAGGED]
     percent = tally.rules.checking.flag_score_drop_percent
-    if not percent or entry.status != "ranked" or book.entrant.listener or len(book.entrant.categories) > 1:
-        return
-    claimed = claimed_score(book.entrant.log.sheet)
-    if not claimed:
-        claimed = tally.claim(book.active).score(tally.valuation)
-    if entry.score * 100 < claimed * (100 - percent):
-        yield warning("score-drop", score=entry.score, claimed=claimed, percent=percent)
+    if percent and entry.status == "ranked" and not book.entrant.listener:
+        # One CLAIMED-SCORE cannot speak for two entries.
+        claimed = claimed_score(book.entrant.log.sheet) if len(book.entrant.categories) == 1 else None
+        claimed = claimed or tally.claim(lines, totals).score(tally.valuation)
+        if entry.score * 100 < claimed * (100 - percent):
+            problems.append(warning("score-drop", score=entry.score, claimed=claimed, percent=percent))
+    return [Finding(entry.call, problem) for problem in problems]

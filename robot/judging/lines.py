@@ -1,5 +1,6 @@
 """The working state of one scoring run: each log, and each of its lines with its partner and verdict."""
 
+from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, field
 from operator import attrgetter
 
@@ -15,6 +16,10 @@ from robot.rules.schema import Category
 
 # Verdicts that a line earns by itself, whatever the other log says.
 SETTLED = frozenset({"excluded", "unreadable", "out-of-period", "invalid", "off-category"})
+
+# No honest log has this many candidates for one line. The bound keeps a hostile pair of logs from stalling a run.
+MOST_CANDIDATES = 200
+_minute = attrgetter("minute")
 
 
 class Line(Struct, eq=False):
@@ -111,5 +116,27 @@ def open_book(entrant: Entrant, slots: Slots) -> Book:
                 entered[slot] = any(covers(category, slot) for category in categories)
             verdict = "" if entered[slot] else "off-category"
         add(Line(qso, book, worked, minute, slot, verdict, None, False, 0, 0, why))
-    book.active = sorted(book.lines, key=attrgetter("minute"))
+    book.active = sorted(book.lines, key=_minute)
     return book
+
+
+def entries_of(book: Book) -> list[tuple[Category | None, list[Line]]]:
+    categories = book.entrant.categories
+    if len(categories) < 2 or book.entrant.checklog or book.entrant.listener:
+        return [(categories[0] if categories else None, book.active)]
+    return [(category, [line for line in book.active if covers(category, line.slot)]) for category in categories]
+
+
+def stations_logged(book: Book, lines: list[Line]) -> int:
+    """Different stations as logged, confirmed or not, in lines that belong to the entry."""
+    counted = [line for line in lines if line.verdict not in SETTLED]
+    return len({line.worked for line in counted} | {line.qso.own for line in counted if book.entrant.listener})
+
+
+def near_in_time(lines: list[Line], minute: int, tolerance: int) -> list[Line]:
+    low = bisect_left(lines, minute - tolerance, key=_minute)
+    return lines[low : min(bisect_right(lines, minute + tolerance, low, key=_minute), low + MOST_CANDIDATES)]
+
+
+def same_channel(a: Line, b: Line) -> bool:
+    return a.slot.band == b.slot.band and a.slot.mode == b.slot.mode

@@ -4,8 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable
 
 from robot.cabrillo.exchange import Exchange
-from robot.judging.lines import SETTLED, Book, Line, differences
-from robot.judging.pairing import near_in_time, same_channel
+from robot.judging.lines import SETTLED, Book, Line, differences, near_in_time, same_channel
 from robot.judging.tally import Tally, Totals
 from robot.judging.verdicts import Attendance, miscopied_call
 from robot.rules.contest import Edition

@@ -1,19 +1,14 @@
 """Pairs each line with at most one line of another log, from strict to loose. It gives no verdicts."""
 
-from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from operator import attrgetter
 from typing import Any
 
 from robot.cabrillo.head import NO_TIME
 from robot.callsigns.likeness import edits, sounds_alike
-from robot.judging.lines import Line, differences, in_time_order
+from robot.judging.lines import MOST_CANDIDATES, Line, differences, in_time_order, near_in_time, same_channel
 from robot.rules.schema import Rules
 
 _NO_SERIALS_MINUTES = 30
-# No honest log has this many candidates for one line. The bound keeps a hostile pair of logs from stalling a run.
-_MOST_CANDIDATES = 200
-_minute = attrgetter("minute")
 Candidate = tuple[tuple[Any, ...], Line, Line]
 
 
@@ -49,15 +44,6 @@ def _settle(candidates: list[Candidate]) -> None:
 
 def _faults(a: Line, b: Line) -> int:
     return differences(a.qso.received, b.qso.sent) + differences(b.qso.received, a.qso.sent)
-
-
-def near_in_time(lines: list[Line], minute: int, tolerance: int) -> list[Line]:
-    low = bisect_left(lines, minute - tolerance, key=_minute)
-    return lines[low : min(bisect_right(lines, minute + tolerance, low, key=_minute), low + _MOST_CANDIDATES)]
-
-
-def same_channel(a: Line, b: Line) -> bool:
-    return a.slot.band == b.slot.band and a.slot.mode == b.slot.mode
 
 
 def _pair_agreeing(logs: dict[str, list[Line]], tolerance: int) -> None:
@@ -124,7 +110,7 @@ def _pair_displaced(left: dict[str, list[Line]], rules: Rules) -> None:
         candidates: list[Candidate] = []
         for a in mine:
             has_serials = a.qso.sent.serial >= 0 or a.qso.received.serial >= 0
-            crowded = len(theirs) > _MOST_CANDIDATES
+            crowded = len(theirs) > MOST_CANDIDATES
             for b in near_in_time(theirs, a.minute, _NO_SERIALS_MINUTES) if crowded else theirs:
                 gap = abs(a.minute - b.minute)
                 apart = (

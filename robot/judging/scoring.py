@@ -14,7 +14,7 @@ from robot.callsigns.countries import CountryFile
 from robot.callsigns.shape import is_call
 from robot.judging import committee, verdicts
 from robot.judging.entrant import Entrant
-from robot.judging.lines import SETTLED, Book, Line, Slots, covers, open_book
+from robot.judging.lines import Book, Line, Slots, entries_of, open_book, stations_logged
 from robot.judging.listeners import Listening
 from robot.judging.pairing import pair
 from robot.judging.rankings import find_team, places, team_scores
@@ -87,7 +87,7 @@ def score_edition(
         verdicts.share_dupes(book)
     tally = Tally(rules, Stations(rules, edition.date.year, countries))
     listening = Listening(edition, tally, logs, attendance)
-    judged = []
+    judged, flags = [], []
     for book in progress(books, "Scoring"):
         for category, lines in entries_of(book):
             if book.entrant.listener:
@@ -95,9 +95,10 @@ def score_edition(
             else:
                 totals = tally.add_up(book, lines, attendance, repeats[book])
             judged.append(Judged(_entry(book, category, lines, totals, tally), book, category))
+            flags += committee.entry_flags(judged[-1].entry, book, lines, totals, tally)
     _rank(judged, edition)
     entries = [each.entry for each in judged]
-    findings = committee.findings(edition, books, [(each.entry, each.book) for each in judged], attendance, tally)
+    findings = committee.findings(edition, books, flags, attendance)
     results = Results(edition.contest.name, edition.date, entries, team_scores(entries, rules), findings)
     return Scoring(edition, results, judged, attendance)
 
@@ -135,13 +136,6 @@ def _by_station(books: list[Book], edition: Edition) -> dict[str, list[Line]]:
             )
         logs[station] = sorted((line for book in own for line in book.active), key=attrgetter("minute"))
     return logs
-
-
-def entries_of(book: Book) -> list[tuple[Category | None, list[Line]]]:
-    categories = book.entrant.categories
-    if len(categories) < 2 or book.entrant.checklog or book.entrant.listener:
-        return [(categories[0] if categories else None, book.active)]
-    return [(category, [line for line in book.active if covers(category, line.slot)]) for category in categories]
 
 
 def _entry(book: Book, category: Category | None, lines: list[Line], totals: Totals, tally: Tally) -> Entry:
@@ -187,12 +181,6 @@ def _entry(book: Book, category: Category | None, lines: list[Line], totals: Tot
         groups=sorted(station.groups),
         remarks=remarks,
     )
-
-
-def stations_logged(book: Book, lines: list[Line]) -> int:
-    """Different stations as logged, confirmed or not, in lines that belong to the entry."""
-    counted = [line for line in lines if line.verdict not in SETTLED]
-    return len({line.worked for line in counted} | {line.qso.own for line in counted if book.entrant.listener})
 
 
 def _rank(judged: list[Judged], edition: Edition) -> None:

@@ -1,7 +1,6 @@
 """Points, multipliers, penalties and the score of a transmitting log."""
 
-from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from msgspec import structs
 
@@ -109,11 +108,17 @@ class Tally:
         true = structs.replace(line, qso=structs.replace(line.qso, received=line.partner.qso.sent))
         return [key for key in self.brings(line) if key in self.brings(true)]
 
-    def claim(self, lines: Iterable[Line]) -> Totals:
-        """What the lines would earn if every one were confirmed."""
-        totals = Totals()
-        seen: set[Hashable] = set()
-        for line in lines:
+    def claim(self, lines: list[Line], checked: Totals | None = None) -> Totals:
+        """What the lines would earn if every one were confirmed. With `checked`, only the lost ones are valued."""
+        totals = (
+            replace(checked, penalty=0, multipliers=set(checked.multipliers), stations=set(checked.stations))
+            if checked
+            else Totals()
+        )
+        lost = [line for line in lines if not line.credited]
+        again = {line.worked for line in lost}
+        seen = {(line.worked, self._scope(line.slot)) for line in lines if line.worked in again and line.credited}
+        for line in lost:
             key = line.worked, self._scope(line.slot)
             if (line.verdict not in SETTLED or line.why == "struck") and key not in seen:
                 seen.add(key)

@@ -67,7 +67,7 @@ class _Server(smtp.SMTP):
             status = f"552 5.3.4 The mail is over {MAX_MAIL_BYTES // 10**6} MB; send the log alone"
         else:
             status = self.event_handler.store(envelope, raw)
-        self._set_post_data_state()
+        self._set_post_data_state()  # type: ignore[no-untyped-call]
         for _ in envelope.rcpt_tos if isinstance(self, LMTP) else [0]:
             await self.push(status)
 

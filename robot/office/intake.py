@@ -9,9 +9,9 @@ import sqlite3
 from dataclasses import dataclass, replace
 
 from robot.cabrillo.sheet import Sheet, read_sheet
+from robot.callsigns.shape import call_in
 from robot.clock import DAY
 from robot.judging.advice import Checked, advise
-from robot.judging.batch import call_in
 from robot.judging.entrant import Hints, read_entrant
 from robot.mail.compose import Draft
 from robot.mail.letter import MESSAGE_ID, Letter, read_letter

@@ -1,8 +1,8 @@
 """The committee's last word. Each decision has a reason, stays in the history, and edits no log."""
 
 from robot.cabrillo.sheet import read_sheet, split_logs
+from robot.callsigns.shape import call_in
 from robot.judging.advice import Checked
-from robot.judging.batch import call_in
 from robot.judging.entrant import CATEGORY_ERRORS, Hints, read_entrant
 from robot.mail.compose import Draft
 from robot.office import filing

@@ -4,13 +4,11 @@
 """
 
 import string
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Any
-
-from babel import Locale
 
 from robot.problems import Problem, SetupError
 from robot.shipped import TEMPLATES
@@ -56,7 +54,7 @@ class Words(string.Formatter):
         if isinstance(value, dict):
             return self.own(value)
         if "|" in format_spec:
-            form = _PLURAL_FORMS[_locale(self.language).plural_form(value)]
+            form = _PLURAL_FORMS[_plural_rule(self.language)(value)]
             return f"{value} {format_spec.split('|')[form]}"
         return str(super().format_field(value, format_spec))
 
@@ -84,5 +82,7 @@ class Words(string.Formatter):
 
 
 @cache
-def _locale(language: str) -> Locale:
-    return Locale(language)
+def _plural_rule(language: str) -> Callable[[int], str]:
+    from babel import Locale  # most checks need no plural, and should not wait for it
+
+    return Locale(language).plural_form

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable, Iterator
 from robot.callsigns.countries import country_file
 from robot.rules.categories import HEADER_VALUES, squeeze
 from robot.rules.formula import VARIABLES, Formula
-from robot.rules.schema import Condition, Rules
+from robot.rules.schema import Condition, Points, Rules
 from robot.rules.stations import YEAR_IN_CALL
 from robot.strict_toml import suggest
 
@@ -105,7 +105,7 @@ def _condition(key: str, when: Condition, rules: Rules) -> Iterator[str]:
 def _scoring(rules: Rules) -> Iterator[str]:
     for n, row in enumerate(rules.points, 1):
         yield from _condition(f"points[{n}]", row, rules)
-        if n < len(rules.points) and row.model_fields_set == {"points"}:
+        if n < len(rules.points) and row == Points(points=row.points):
             yield f"points[{n}]: fits every contact, so the rows after it are never used; move it to the end"
     for n, multiplier in enumerate(rules.multipliers, 1):
         yield from _condition(f"multipliers[{n}]", multiplier, rules)

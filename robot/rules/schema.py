@@ -4,11 +4,11 @@ import datetime as dt
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from msgspec import field
 
 from robot.cabrillo.head import BANDS, MODES
 from robot.rules.recurrence import dates_in
-from robot.strict_toml import OneOrMore, Table, suggest
+from robot.strict_toml import After, Before, OneOrMore, Table, between, matching, sized, suggest
 
 
 def _time(value: Any) -> int:
@@ -36,26 +36,22 @@ def _phrase(phrase: str) -> str:
     return phrase
 
 
-def _name(name: str) -> str:
-    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9 _-]{0,39}", name):
-        raise ValueError("should be made of plain letters, digits, spaces and hyphens")
-    return name
-
-
 def _text(value: Any) -> Any:
     if not isinstance(value, str | dict) or not value:
         raise ValueError('should be text, or { en = "...", pl = "..." }')
     return {"en": value} if isinstance(value, str) else value
 
 
-Time = Annotated[int, BeforeValidator(_time)]
-Band = Annotated[str, AfterValidator(_band)]
-Mode = Annotated[str, AfterValidator(_mode)]
-Name = Annotated[str, AfterValidator(_name)]
-Upper = Annotated[str, AfterValidator(str.upper)]
-Text = Annotated[dict[str, str], BeforeValidator(_text)]
-Count = Annotated[int, Field(ge=0, le=1_000_000)]
-Span = Annotated[list[Time], Field(min_length=2, max_length=2)]
+Time = Annotated[int, Before(_time)]
+Band = Annotated[str, After(_band)]
+Mode = Annotated[str, After(_mode)]
+Name = Annotated[
+    str, matching(r"[A-Za-z0-9][A-Za-z0-9 _-]{0,39}", "should be made of plain letters, digits, spaces and hyphens")
+]
+Upper = Annotated[str, After(str.upper)]
+Text = Annotated[dict[str, str], Before(_text)]
+Count = Annotated[int, between(0, 1_000_000)]
+Span = Annotated[list[Time], sized(2, 2)]
 Scope = OneOrMore[Literal["band", "mode", "period", "part"]]
 Continent = Literal["AF", "AN", "AS", "EU", "NA", "OC", "SA"]
 Payer = Literal["maker", "both"]
@@ -63,7 +59,7 @@ Strictness = Literal["ignore", "warn", "refuse"]
 
 
 class Calendar(Table):
-    repeat: OneOrMore[Annotated[str, AfterValidator(_phrase)]] = []
+    repeat: OneOrMore[Annotated[str, After(_phrase)]] = []
     dates: OneOrMore[dt.date] = []
     first: dt.date | None = None
     last: dt.date | None = None
@@ -74,7 +70,7 @@ class Calendar(Table):
     numbered: bool = False
 
 
-class Window(Table):
+class Window(Table, kw_only=True):
     part: str = ""
     modes: OneOrMore[Mode] = []
     bands: OneOrMore[Band] = []
@@ -115,19 +111,19 @@ class Condition(Table):
     same: OneOrMore[str] = []
 
 
-class Points(Condition):
+class Points(Condition, kw_only=True):
     points: Count
 
 
-class Multiplier(Condition):
+class Multiplier(Condition, kw_only=True):
     count: str
     per: Scope = []
     name: str = ""
 
 
 class Checking(Table):
-    tolerance_minutes: Annotated[int, Field(ge=0, le=1440)] = 3
-    dupes: Scope = ["band", "mode"]
+    tolerance_minutes: Annotated[int, between(0, 1440)] = 3
+    dupes: Scope = field(default_factory=lambda: ["band", "mode"])
     miscopied_call_costs: Payer = "maker"
     miscopied_exchange_costs: Payer = "maker"
     out_of_period_costs: Payer = "maker"
@@ -192,14 +188,14 @@ class Listeners(Table):
 
 class Logs(Table):
     deadline_hours: Count | None = None
-    deadline_day: Annotated[int, Field(ge=0, le=366)] | None = None
+    deadline_day: Annotated[int, between(0, 366)] | None = None
     replacement: Literal["token", "token-or-sender"] = "token-or-sender"
     subject: Strictness = "ignore"
     file_name: Strictness = "ignore"
     extensions: OneOrMore[str] = []
     needs: OneOrMore[Upper] = []
     refuse_suffixes: OneOrMore[Upper] = []
-    max_entries: Annotated[int, Field(ge=1, le=20)] = 1
+    max_entries: Annotated[int, between(1, 20)] = 1
 
 
 class ResultsTable(Table):
@@ -235,37 +231,37 @@ class ExampleLog(Table):
     score: Count | None = None
 
 
-class Example(Table):
+class Example(Table, kw_only=True):
     title: str
     date: dt.date
     minimums: bool = False
     logs: list[ExampleLog]
 
 
-class Rules(Table):
+class Rules(Table, kw_only=True):
     title: Text
     organiser: str = ""
-    website: Annotated[str, Field(pattern=r"^(https?://\S+)?$")] = ""
+    website: Annotated[str, matching(r"(https?://\S+)?", 'should be like "https://example.org"')] = ""
     note: Text | None = None
     cabrillo_names: OneOrMore[Upper] = []
-    bands: Annotated[OneOrMore[Band], Field(min_length=1)]
-    modes: Annotated[OneOrMore[Mode], Field(min_length=1)]
+    bands: Annotated[OneOrMore[Band], sized(1)]
+    modes: Annotated[OneOrMore[Mode], sized(1)]
     score: str = "points - penalty"
     calendar: Calendar
     windows: list[Window] = []
-    segments: dict[Mode, list[Annotated[list[Count], Field(min_length=2, max_length=2)]]] = {}
-    exchange: Annotated[list[ExchangeField], Field(min_length=1, max_length=6)]
+    segments: dict[Mode, list[Annotated[list[Count], sized(2, 2)]]] = {}
+    exchange: Annotated[list[ExchangeField], sized(1, 6)]
     groups: dict[str, Group] = {}
-    points: Annotated[list[Points], Field(min_length=1)]
+    points: Annotated[list[Points], sized(1)]
     multipliers: list[Multiplier] = []
-    checking: Checking = Field(default_factory=Checking)
-    no_log: NoLog = Field(default_factory=NoLog)
-    penalties: Penalties = Field(default_factory=Penalties)
-    minimum: Minimum = Field(default_factory=Minimum)
-    categories: Annotated[list[Category], Field(min_length=1)]
-    listeners: Listeners = Field(default_factory=Listeners)
+    checking: Checking = field(default_factory=Checking)
+    no_log: NoLog = field(default_factory=NoLog)
+    penalties: Penalties = field(default_factory=Penalties)
+    minimum: Minimum = field(default_factory=Minimum)
+    categories: Annotated[list[Category], sized(1)]
+    listeners: Listeners = field(default_factory=Listeners)
     logs: Logs
-    results: Results = Field(default_factory=Results)
+    results: Results = field(default_factory=Results)
     tables: list[ResultsTable] = []
     teams: Teams | None = None
     certificates: list[Certificate] = []

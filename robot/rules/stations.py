@@ -4,7 +4,7 @@ import re
 
 from msgspec import Struct
 
-from robot.callsigns.countries import CountryFile
+from robot.callsigns.countries import NOWHERE, CountryFile
 from robot.callsigns.shape import base_call, is_call, suffixes, wpx_prefix
 from robot.rules.schema import Group, Rules
 
@@ -30,6 +30,12 @@ class Stations(dict[str, Station]):
 
     def __init__(self, rules: Rules, year: int, countries: CountryFile) -> None:
         self._countries = countries
+        conditions = (*rules.points, *rules.multipliers)
+        self._by_country = (
+            any(group.countries for group in rules.groups.values())
+            or any(when.same or when.continent or when.own_continent for when in conditions)
+            or any(multiplier.count in ("country", "dxcc", "continent") for multiplier in rules.multipliers)
+        )
         self._groups = []
         for name, group in rules.groups.items():
             # By DXCC number, so that Italy includes Sicily.
@@ -37,7 +43,9 @@ class Stations(dict[str, Station]):
             self._groups.append((name, set(group_calls(group, year)), dxcc, set(group.suffixes)))
 
     def __missing__(self, call: str) -> Station:
-        where = self._countries.locate(call if is_call(call) else call.partition("-")[0])
+        where = (
+            self._countries.locate(call if is_call(call) else call.partition("-")[0]) if self._by_country else NOWHERE
+        )
         endings = suffixes(call) if "/" in call else []
         groups = frozenset(
             name

@@ -42,7 +42,9 @@ def _same(name: str, fields: list[str]) -> Test:
 
 
 def _both(first: Test, second: Test) -> Test:
-    return lambda *contact: first(*contact) and second(*contact)
+    return lambda own, other, slot, sent, received: (
+        first(own, other, slot, sent, received) and second(own, other, slot, sent, received)
+    )
 
 
 def _compile(when: Condition, fields: list[str]) -> Test | None:

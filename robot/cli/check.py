@@ -1,0 +1,71 @@
+"""Checks one log, with no settings and no database."""
+
+from pathlib import Path
+
+import click
+
+from robot.cabrillo.sheet import read_sheet
+from robot.callsigns.countries import country_file
+from robot.callsigns.shape import call_in
+from robot.cli.common import (
+    FILE,
+    RULES_HELP,
+    countries_option,
+    formats,
+    language_option,
+    log_bytes,
+    put,
+    say,
+)
+from robot.judging.advice import advise
+from robot.judging.entrant import Hints, read_entrant, read_format
+from robot.render import tables
+from robot.render.export import clean_log
+from robot.render.words import Words
+from robot.rules.loader import load_contest
+
+
+@click.command()
+@click.argument("file", type=FILE)
+@click.option("--rules", "name", metavar="RULES", help=f"{RULES_HELP} Without it, only the format is checked.")
+@click.option("--category", default="", help="For a log that names none, such as ADIF.")
+@formats("text", "json", "cabrillo")
+@language_option
+@countries_option
+def check(file: Path, name: str | None, category: str, form: str, language: str, countries: Path | None) -> None:
+    """Check one log, and say how to mend it."""
+    t, hints = Words(language), Hints(call_in(file.name), category, file_name=file.name)
+    contest = load_contest(name) if name else None
+    sheet = read_sheet(log_bytes(file))
+    entrant = read_entrant(sheet, contest, hints) if contest else read_format(sheet, hints)
+    checked = advise(entrant, hints, country_file(countries))
+    category = entrant.category if contest else sheet.header("CATEGORY")
+    problems = [f"{t('problems.' + problem.severity)}: {t.located(problem)}" for problem in checked.problems]
+    if form == "json":
+        data = {
+            "call": entrant.call or None,
+            "accepted": checked.accepted,
+            "category": category or None,
+            "qsos": entrant.log.count,
+            "date": entrant.edition.date.isoformat() if entrant.edition else None,
+            "claimed": checked.claimed,
+            "headers": sheet.headers,
+            "problems": [tables.problem_data(problem, t) for problem in checked.problems],
+        }
+        put(tables.as_json(data))
+    elif form == "cabrillo":
+        put(clean_log(entrant) if checked.accepted else "")
+        say("\n".join(problems))
+    else:
+        facts = [t("mail.subject-accepted" if checked.accepted else "mail.subject-refused", call=entrant.call or "?")]
+        facts += (
+            [f"{t('mail.contest')}: {tables.edition_title(entrant.edition, t)}"]
+            if entrant.edition and checked.claimed
+            else []
+        )
+        facts += [f"{t('results.category')}: {category}"] if category else []
+        facts += [f"{t('mail.lines-read')}: {entrant.log.count}"]
+        facts += [f"{t('mail.claimed')} ({entry}): {claimed}" for entry, claimed in checked.claimed.items()]
+        put("".join(f"{line}\n" for line in (*facts, *problems)))
+    if not checked.accepted:
+        raise SystemExit(1)

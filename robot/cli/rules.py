@@ -1,0 +1,73 @@
+"""Commands for the author of a rule file."""
+
+import time
+
+import click
+
+from robot.callsigns.countries import country_file
+from robot.cli.common import (
+    language_option,
+    put,
+)
+from robot.clock import deadline_stamp, stamp
+from robot.judging.batch import run_example
+from robot.problems import SetupError
+from robot.render import tables
+from robot.render.rules_text import describe
+from robot.render.words import Words
+from robot.rules.loader import load_contest, shipped_names
+
+
+@click.group()
+def rules() -> None:
+    """List, explain and check rule files."""
+
+
+@rules.command("list")
+def list_rules() -> None:
+    """List the shipped contests."""
+    contests = [load_contest(name) for name in shipped_names()]
+    rows = [
+        (c.name, "".join(str(e.date) for e in c.coming(time.time(), 1)), Words().own(c.rules.title)) for c in contests
+    ]
+    put(tables.aligned(("name", "next", "title"), rows))
+
+
+@rules.command()
+@click.argument("name", metavar="RULES")
+@language_option
+def show(name: str, language: str) -> None:
+    """Give a contest's rules in plain words, and its next editions."""
+    t, contest = Words(language), load_contest(name)
+    coming = contest.coming(time.time(), 5)
+    edition = coming[0] if coming else contest.latest()
+    lines = list(filter(None, [t.own(contest.rules.title), contest.rules.organiser, t.own(contest.rules.note)]))
+    for title, sentences in describe(edition, t) if edition else ():
+        lines += ["", title, *(f"  {sentence}" for sentence in sentences)]
+    lines += ["", t("rules.next" if coming else "rules.no-next")]
+    lines += [f"  {stamp(e.start * 60)}; {t('rules.logs-by', deadline=deadline_stamp(e.deadline))}" for e in coming]
+    put("\n".join(lines) + "\n")
+
+
+@rules.command("check")
+@click.argument("names", metavar="RULES...", nargs=-1, required=True)
+def check_rules(names: tuple[str, ...]) -> None:
+    """Report every error in rule files, then run their examples."""
+    faults: list[str] = []
+    for name in names:
+        try:
+            contest = load_contest(name)
+        except SetupError as wrong:
+            faults += wrong.faults
+            continue
+        examples = contest.rules.examples
+        failed = [
+            f'{name}: examples[{n}] "{example.title}": {fault}'
+            for n, example in enumerate(examples, 1)
+            for fault in run_example(contest, example, country_file())
+        ]
+        faults += failed
+        if not failed:
+            put(f"{name}: no errors; examples passed: {len(examples)}\n")
+    if faults:
+        raise SetupError(*faults)

@@ -1,0 +1,95 @@
+"""Scores a folder of logs, with no settings and no database."""
+
+import gc
+from collections import Counter
+from datetime import date
+from functools import partial
+from pathlib import Path
+
+import click
+
+from robot.callsigns.countries import country_file
+from robot.callsigns.shape import file_stem
+from robot.cli.common import (
+    FOLDER,
+    RULES_HELP,
+    countries_option,
+    day,
+    delimiter_option,
+    files_in,
+    formats,
+    language_option,
+    lines_option,
+    log_bytes,
+    progress,
+    put,
+    say,
+)
+from robot.judging.batch import score_files
+from robot.judging.reports import report
+from robot.judging.scoring import Scoring, collector_paused
+from robot.render import tables
+from robot.render.words import Words
+from robot.rules.loader import load_contest
+
+
+@click.command()
+@click.argument("paths", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
+@click.option("--rules", "name", metavar="RULES", required=True, help=RULES_HELP)
+@click.option(
+    "--date", "when", type=day, metavar="YYYY-MM-DD", help="The edition. By default, the one most contacts fall in."
+)
+@formats("table", "json", "csv", "text")
+@lines_option
+@click.option("--out", type=FOLDER, help="Write the results and every check report into this folder.")
+@delimiter_option
+@language_option
+@countries_option
+def score(
+    paths: tuple[Path, ...],
+    name: str,
+    when: date | None,
+    form: str,
+    lines: bool,
+    out: Path | None,
+    delimiter: str,
+    language: str,
+    countries: Path | None,
+) -> None:
+    """Cross-check and score logs, given as files or folders."""
+    t, contest = Words(language), load_contest(name)
+    files = [(str(path), partial(log_bytes, path)) for path in files_in(paths)]
+    with collector_paused():
+        scoring = score_files(
+            contest,
+            files,
+            when,
+            country_file(countries),
+            lambda file, problem: say(f"{file}: {t('results.left-out')} {t.located(problem)}"),
+            progress,
+        )
+        results = scoring.results
+        reports = (report(scoring, each, explained=False) for each in scoring.judged) if lines else None
+        put(tables.results_as(form, results, scoring.edition, t, reports, delimiter))
+        if findings := [f for f in results.findings if form != "json" or f.problem.code == "taken-as-checklog"]:
+            say(f"\n{t('organisers.findings')}\n{tables.findings_text(findings, t)}")
+        if out:
+            _write_out(scoring, out, t, delimiter)
+        gc.freeze()  # or the collector walks every line once more as the process ends
+
+
+def _write_out(scoring: Scoring, out: Path, t: Words, delimiter: str) -> None:
+    from robot.render.templates import Templates  # Jinja2 is loaded only when it is needed
+
+    (out / "reports").mkdir(parents=True, exist_ok=True)
+    for form, extension in (("json", "json"), ("csv", "csv"), ("text", "txt")):
+        text = tables.results_as(form, scoring.results, scoring.edition, t, delimiter=delimiter)
+        (out / f"results.{extension}").write_bytes(text.encode(errors="replace"))
+    (out / "committee.txt").write_bytes(tables.findings_text(scoring.results.findings, t).encode(errors="replace"))
+    templates, calls = Templates(), Counter(each.entry.call for each in scoring.judged)
+    for each in progress(scoring.judged, "Writing reports"):
+        entry = each.entry
+        values = {"edition": scoring.edition, "entry": entry, "report": report(scoring, each)}
+        stem = file_stem(entry.call if calls[entry.call] == 1 else f"{entry.call}-{entry.category}")
+        (out / "reports" / f"{stem}.txt").write_text(templates.render("mail/report.txt", t.language, values), "utf-8")
+    say(f"The results and {len(scoring.judged)} check reports are in {out}")
