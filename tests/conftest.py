@@ -1,0 +1,42 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from demo.rehearsal import Rehearsal
+from tests.servers import Dovecot, Relay, make_certificates
+from tests.support import TTC, Club
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def club(tmp_path):
+    return Club(tmp_path)
+
+
+@pytest.fixture
+def robot(tmp_path):
+    rehearsal = Rehearsal(tmp_path, [TTC])
+    yield rehearsal
+    rehearsal.stop(kill=True)
+
+
+@pytest.fixture(scope="session")
+def certificates(tmp_path_factory):
+    return make_certificates(tmp_path_factory.mktemp("tls"))
+
+
+@pytest.fixture
+def dovecot(certificates):
+    server = Dovecot(certificates)
+    yield server
+    server.remove()
+
+
+@pytest.fixture
+def relay():
+    server = Relay()
+    yield server
+    server.stop()

@@ -1,0 +1,66 @@
+"""An entrant's whole way through the site, in real Chromium at a phone's width, with JavaScript off."""
+
+import io
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+from pypdf import PdfReader
+
+from demo.rehearsal import log_mail, wait_for
+from tests.support import AFTER_DEADLINE, IN_TIME, LOGS, ROUND, token_of, tool
+
+# Chromium looks its maker's hosts up at every start.
+LOOPBACK_ONLY = [
+    "--disable-background-networking",
+    "--disable-quic",
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+
+
+@pytest.fixture
+def page():
+    path = tool("chromium")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=LOOPBACK_ONLY)
+        yield browser.new_page(viewport={"width": 375, "height": 700}, java_script_enabled=False, locale="en-GB")
+        browser.close()
+
+
+def test_upload_mend_replace_and_find_the_result(robot, page):
+    def upload(log, token=""):
+        page.get_by_label("Log file").set_input_files(
+            {"name": "dl2bbb.cbr", "mimeType": "text/plain", "buffer": log.encode()}
+        )
+        page.get_by_label("Token Only").fill(token)
+        page.get_by_role("button", name="Send a log").click()
+        return expect(page.get_by_role("status"))
+
+    final = LOGS["DL2BBB"].replace("OK3CCC 599 002", "OK3CCC 599 020")
+    robot.start(IN_TIME)
+    robot.send(*(log_mail(f"{call}@example.org", call, LOGS[call]) for call in ("SP1AAA", "OK3CCC")))
+    page.goto(robot.url)
+    page.get_by_role("link", name="Send a log").click()
+
+    upload(final.replace("SOAB-LP", "SINGLE")).to_contain_text("put a line like “CATEGORY: SOAB-HP” here")
+    expect(page.locator(".problem.error pre")).to_have_text("CATEGORY: SINGLE")
+    upload(final.replace("SOAB-LP", "SOAB-HP")).to_contain_text("DL2BBB: log accepted")
+    token = token_of(wait_for(lambda: robot.sent("DL2BBB: log accepted"))[0])
+    assert token not in page.content()
+    upload(final, token).to_contain_text("It replaces your earlier log")
+
+    wait_for(lambda: len(robot.replies("accepted")) == 4)
+    robot.stop()
+    robot.start(AFTER_DEADLINE)
+    wait_for(lambda: robot.sent("Results for review"))
+    assert robot.run("publish", *ROUND, "--clock", "2026-07-29T22:00:00Z").returncode == 0
+    page.goto(robot.url)
+    page.get_by_role("link", name="Latest results").click()
+    expect(page.get_by_role("row", name="DL2BBB")).to_contain_text("15")
+    page.get_by_role("link", name="DL2BBB").click()
+    expect(page.locator("main")).to_contain_text("You copied “599 020”, but OK3CCC logged “599 002” as sent.")
+    expect(page.get_by_role("img", name="Contacts in each 5 minutes")).to_be_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") == 375
+    link = page.get_by_role("link", name="Certificate").evaluate("link => link.href")
+    text = PdfReader(io.BytesIO(page.request.get(link).body())).pages[0].extract_text()
+    assert "DL2BBB" in text and "SOAB-LP" in text

@@ -1,0 +1,105 @@
+"""Real and independently simulated contests, against their official or expected results."""
+
+import csv
+import json
+import re
+
+import pytest
+
+from robot.cabrillo.encoding import decode
+from robot.cabrillo.sheet import read_sheet
+from tests.support import DATA, ENERGY, TISZA, TTC, UPRISING, check, contest, run, shared
+
+
+def score(rules, folder):
+    result = run("score", "--rules", rules, "--format", "json", "--lines", folder / "logs")
+    assert result.exit_code == 0
+    return json.loads(result.stdout)
+
+
+def official(folder):
+    return list(csv.DictReader((folder / "official.csv").read_text().splitlines()))
+
+
+def contact_lines(path):
+    return [line for line in decode(path.read_bytes())[0].upper().splitlines() if line.startswith("QSO:")]
+
+
+def test_ttc_round_gives_the_organisers_count():
+    folder = shared("logs/ttc-2026-07-28")
+    scores = {entry["call"]: entry["score"] for entry in score(TTC, folder)["entries"]}
+    assert scores == {row["call"]: int(row["credited"]) for row in official(folder)}
+    assert len(scores) == 91
+
+
+@pytest.mark.parametrize("name", [TTC, UPRISING, ENERGY, TISZA])
+def test_simulated_edition_matches_in_every_field(name):
+    def cut_down(found, expected):
+        if isinstance(expected, dict):
+            return {key: cut_down(found[key], value) for key, value in expected.items()}
+        if isinstance(expected, list):
+            return [cut_down(*pair) for pair in zip(found, expected, strict=True)]
+        return found
+
+    folder = shared(f"cases/{name}")
+    expected, found = json.loads((folder / "expected.json").read_text()), score(name, folder)
+    for results in (expected, found):
+        results["entries"].sort(key=lambda entry: entry["call"])
+    assert cut_down(found, expected) == expected
+
+
+def test_nrau_points_agree_with_the_official_ones():
+    folder = shared("logs/nrau-baltic-2022-cw")
+    lines = {entry["call"]: entry["lines"] for entry in score("nrau-baltic-cw", folder)["entries"]}
+    same = [lines[row["call"]][int(row["qso"]) - 1]["points"] == int(row["points"]) for row in official(folder)]
+    assert (sum(same), len(same)) == (18_465, 18_509)
+
+
+def test_cq_ww_comes_close_to_each_claimed_score():
+    folder = shared("logs/cq-ww-cw-2024")
+    sheets = [read_sheet(path.read_bytes()) for path in (folder / "logs").iterdir()]
+    claimed = {sheet.header("CALLSIGN"): int(sheet.header("CLAIMED-SCORE")) for sheet in sheets}
+    scores = {entry["call"]: entry["score"] for entry in score("cq-ww-cw", folder)["entries"]}
+    assert scores == pytest.approx(claimed, rel=0.003)
+
+
+def test_check_reads_every_line_of_every_real_log():
+    paths = sorted(shared("logs").glob("*/logs/*"))
+    assert len(paths) == 389
+    for path in paths:
+        found = json.loads(run("check", path, "--format", "json").stdout)
+        assert (found["accepted"], found["qsos"]) == (True, len(contact_lines(path))), path
+
+
+def test_raw_romanian_logs_are_taken_apart_and_scored():
+    folder, rules = shared("logs/yo-rro-2024"), str(DATA / "yo-rro-2024.toml")
+    # A second reading, by one pattern that knows this contest: each exchange is a report, a number and a county.
+    exchange = r"(\w{2,3}) +(\w?\d+X?|XX) *<?(RR[O0]|GALATI|\w{2})"
+    pattern = re.compile(rf"QSO: *\d+ +\w+ +\S+ +\S+ +\S+ +{exchange} *(\S+) +{exchange}( +0)? *")
+    complete = 0
+    for path in (folder / "logs").iterdir():
+        qsos = check(rules, path.read_bytes()).entrant.log.qsos
+        for line, qso in zip(contact_lines(path), qsos, strict=True):
+            if found := pattern.fullmatch(line):
+                complete += 1
+                parts = [*qso.sent.text.split(), qso.call, *qso.received.text.split()]
+                assert parts == [part.replace("O62", "062") for part in found.groups()[:7]], line
+            else:
+                assert qso.received.missing, line
+    assert complete == 4491
+    assert len(score(rules, folder)["entries"]) == 86
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "count"), [(TTC, "ttc-spcwc.en.20260526.txt", 7), (UPRISING, "powstanie-warszawskie.pl.txt", 2)]
+)
+def test_the_regulations_own_examples_are_read(name, text, count):
+    pieces = re.findall(
+        r"START-OF-LOG:(?:(?!START-OF-LOG).)*?END-OF-LOG:", shared(f"regulations/{text}").read_text("utf-8"), re.S
+    )
+    assert len(pieces) == count
+    for piece in pieces:
+        entrant = check(name, piece).entrant
+        assert entrant.category in [category.name for category in contest(name).rules.categories]
+        assert entrant.log.count == len(re.findall("^QS[O0]:", piece, re.M))
+        assert not any(qso.sent.missing or qso.received.missing or qso.received.odd for qso in entrant.log.qsos)

@@ -1,0 +1,212 @@
+"""The SMTP and LMTP server, and the sender, over real sockets."""
+
+import smtplib
+import socket
+import ssl
+import subprocess
+import threading
+
+import pytest
+from aiosmtpd.smtp import AuthResult
+
+from demo.rehearsal import ROBOT, free_port, log_mail
+from robot.mail import smtp_server
+from robot.store import inbox
+from tests.mails import mail, part
+from tests.servers import PASSWORD
+from tests.support import LOGS, Club, statuses, tool
+
+LOG = LOGS["SP1AAA"]
+
+
+@pytest.fixture
+def listen(tmp_path):
+    servers = []
+
+    def start(more="", commit=None):
+        port = free_port()
+        club = Club(tmp_path, more=f'[outgoing]\nmaildir = "sent"\n[smtp]\nlisten = "127.0.0.1:{port}"\n{more}')
+        settings = club.desk.settings
+        servers.append(
+            smtp_server.start_server(settings.file.smtp, settings, commit(club) if commit else club.daemon.commit)
+        )
+        return club, port
+
+    yield start
+    for server in servers:
+        server.stop()
+
+
+def send(port, raw, to=ROBOT, sender="op@example.org"):
+    with smtplib.SMTP("127.0.0.1", port, "example.org", timeout=30) as client:
+        client.sendmail(sender, [to], raw)
+
+
+def swaks(port, log, *options):
+    command = [
+        tool("swaks"),
+        "--server",
+        f"127.0.0.1:{port}",
+        "--helo",
+        "example.org",
+        "--from",
+        "op@example.org",
+        "--attach",
+        f"@{log}",
+        *options,
+    ]
+    return subprocess.run(command, capture_output=True, text=True, stdin=subprocess.DEVNULL)
+
+
+def test_swaks_delivers_by_smtp_and_nothing_is_relayed(listen, tmp_path):
+    club, port = listen()
+    (tmp_path / "log").write_text(LOG)
+    assert "550 5.1.1" in swaks(port, tmp_path / "log", "--to", "someone@example.net").stdout
+    assert swaks(port, tmp_path / "log", "--to", "LOGS@example.org").returncode == 0
+    assert statuses(club.work()) == ["accepted"]
+
+
+def test_lmtp_answers_for_each_recipient(listen, tmp_path):
+    club, port = listen('protocol = "lmtp"\n[contest.ttc-spcwc]\naddress = "ttc@example.org"')
+    (tmp_path / "log").write_text(LOG)
+    assert (
+        swaks(port, tmp_path / "log", "--protocol", "LMTP", "--to", f"{ROBOT},ttc@example.org").stdout.count(
+            "250 2.0.0"
+        )
+        == 2
+    )
+    assert statuses(club.work()) == ["accepted"]
+
+
+def test_starttls(listen, certificates):
+    club, port = listen(f'certificate = "{certificates.certificate}"\nkey = "{certificates.key}"')
+    with smtplib.SMTP("127.0.0.1", port, "example.org") as client:
+        client.starttls(context=ssl.create_default_context(cafile=certificates.ca))
+        client.send_message(log_mail("op@example.org", "SP1AAA", LOG))
+    assert statuses(club.work()) == ["accepted"]
+
+
+@pytest.mark.parametrize(
+    "body",
+    [b"x" * 300_000 + b"\r\n", b"bare\nline ends\n.\nstay\r\n", b".\r\n..\r\n.dot.\r\n"],
+    ids=["long", "bare LF", "dots"],
+)
+def test_mail_is_stored_byte_for_byte_before_the_250(listen, body):
+    club, port = listen()
+    raw = b"Subject: x\r\n\r\n" + body
+    with smtplib.SMTP("127.0.0.1", port, "example.org") as client:
+        client.ehlo()
+        client.mail("")
+        client.rcpt(ROBOT)
+        client.docmd("DATA")
+        client.send(raw.replace(b"\r\n.", b"\r\n..") + b".\r\n")
+        assert client.getreply()[0] == 250
+        assert inbox.raw(club.desk.db, 1) == raw
+    assert inbox.get(club.desk.db, 1).details().sender == ""
+
+
+def test_a_mail_cut_off_is_not_stored(listen):
+    club, port = listen()
+    with socket.create_connection(("127.0.0.1", port)) as client:
+        client.sendall(f"HELO example.org\r\nMAIL FROM:<>\r\nRCPT TO:<{ROBOT}>\r\nDATA\r\nSubject: half".encode())
+    send(port, b"Subject: whole\r\n")
+    assert (inbox.count(club.desk.db, "new"), inbox.raw(club.desk.db, 1)) == (1, b"Subject: whole\r\n")
+
+
+def test_an_oversize_mail_is_refused_and_the_session_goes_on(listen):
+    club, port = listen()
+    with smtplib.SMTP("127.0.0.1", port, "example.org") as client:
+        client.helo()
+        with pytest.raises(smtplib.SMTPDataError, match="552.*over 25 MB"):
+            client.sendmail("op@example.org", [ROBOT], b"x" * 26_000_000)
+        client.sendmail("op@example.org", [ROBOT], mail(part("text/plain", LOG)))
+    assert statuses(club.work()) == ["accepted"]
+
+
+def test_a_full_disk_gives_451_and_the_retry_succeeds(listen):
+    full = threading.Event()
+
+    def on_a_small_disk(club):
+        def commit(envelope, raw):
+            club.desk.db.execute(f"PRAGMA max_page_count = {1 if full.is_set() else 100_000}")
+            club.daemon.commit(envelope, raw)
+
+        return commit
+
+    club, port = listen(commit=on_a_small_disk)
+    raw = mail(part("text/plain", LOG + "\n" * 50_000))
+    full.set()
+    with pytest.raises(smtplib.SMTPDataError) as refused:
+        send(port, raw)
+    assert (refused.value.smtp_code, b"disk" in refused.value.smtp_error, inbox.count(club.desk.db, "new")) == (
+        451,
+        False,
+        0,
+    )
+    full.clear()
+    send(port, raw)
+    assert statuses(club.work()) == ["accepted"]
+
+
+def test_mail_waits_for_the_relay_with_growing_pauses(tmp_path, relay):
+    club = Club(tmp_path, more=relay.settings())
+    club.submit(LOG)
+    for pause in (2, 4):
+        club.now += pause
+        club.work()
+    assert "Mail cannot be sent" in club.json("status")["faults"][0]
+    relay.start()
+    for wait, sent in ((7, 0), (1, 1)):
+        club.now += wait
+        club.work()
+        assert len(relay.mails) == sent
+    assert club.json("status")["faults"] == []
+
+
+def test_one_refused_recipient_does_not_hold_up_the_rest(tmp_path, relay):
+    relay.refusals = {"sp1aaa@example.org": "550 5.1.1 no such user", "dl2bbb@example.org": "450 greylisted"}
+    relay.start()
+    club = Club(tmp_path, more=relay.settings())
+    for call, log in LOGS.items():
+        club.submit(log, call)
+    assert "refused mail to sp1aaa@example.org: 550 5.1.1 no such user" in club.run("digest").stdout
+    relay.refusals = {}
+    club.now += 60
+    club.work()
+    assert [each["To"] for each in relay.mails] == ["ok3ccc@example.org", "dl2bbb@example.org"]
+    club.run("mail", "retry")
+    club.work()
+    assert len(relay.mails) == 3
+
+
+def test_the_sending_rate_is_limited_across_restarts(tmp_path, relay):
+    relay.start()
+    club = Club(tmp_path, more=relay.settings(more="per_hour = 2"))
+    for call, log in LOGS.items():
+        club.submit(log, call)
+    club.restart()
+    for wait, sent in ((3599, 2), (1, 3)):
+        club.now += wait
+        club.work()
+        assert len(relay.mails) == sent
+
+
+@pytest.mark.filterwarnings("ignore:Requiring AUTH", "ignore:Session.login_data")
+@pytest.mark.parametrize("security", ["tls", "starttls"])
+@pytest.mark.parametrize(
+    ("trusted", "password", "fault"),
+    [(True, PASSWORD, ""), (False, PASSWORD, "CERTIFICATE_VERIFY_FAILED"), (True, "wrong", "535")],
+)
+def test_the_relay_is_verified_and_logged_into(tmp_path, relay, certificates, security, trusted, password, fault):
+    def authenticate(server, session, envelope, mechanism, login):
+        return AuthResult(success=login.password == PASSWORD.encode(), handled=False)
+
+    tls = {"ssl_context" if security == "tls" else "tls_context": certificates.context}
+    relay.start(authenticator=authenticate, auth_required=True, auth_require_tls=False, **tls)
+    (tmp_path / "password").write_text(password)
+    more = 'user = "robot"\npassword_file = "password"\n' + f'ca_file = "{certificates.ca}"' * trusted
+    club = Club(tmp_path, more=relay.settings(security, more))
+    club.submit(LOG)
+    status = club.json("status")
+    assert (len(relay.mails), status["outbox_waiting"]) == ((0, 1) if fault else (1, 0))
+    assert fault in "".join(status["faults"])
