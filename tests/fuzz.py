@@ -21,9 +21,10 @@ SAMPLES = [
     "<EOH><CALL:6>SP2BBB<QSO_DATE:8>20260728<TIME_ON:4>1931<FREQ:4>7.02<RST_SENT:3>599<STX:1>1<RST_RCVD:3>599<SRX:1>1<EOR>",
     "CALLSIGN;SP-01342\nDate;Time;Band;Heard call;Exchange;Correspondent\n06.06.2026;300;40m;HA1AAA;599 15;DL1BBB\n",
 ]
-_PIECES = """QSO: X-QSO: START-OF-LOG: END-OF-LOG: CALLSIGN: CATEGORY: CATEGORY-POWER: SWL CHECKLOG 0000-00-00 9999-12-31 31.02.26
-1971-01-01 Jul PM 2400 99999999999999999999 7. 1,2,3 / - ? Ø ² ٣ ß İ {0} %s " ; , < > <EOR> <CALL:999> =?utf-8?b?Cg==?=
-=?x?q?=FF?= =?utf-16?b?2AA=?= *=utf-8''%ff *0*=x; boundary= charset= multipart/ message/rfc822 base64 x-uuencode -- @ &#xd800;"""
+_PIECES = """QSO: X-QSO: START-OF-LOG: END-OF-LOG: CALLSIGN: CATEGORY: CATEGORY-POWER: SWL CHECKLOG
+0000-00-00 9999-12-31 31.02.26 1971-01-01 Jul PM 2400 99999999999999999999 7. 1,2,3 / - ? Ø ² ٣ ß İ {0} %s " ; , < >
+<EOR> <CALL:999> =?utf-8?b?Cg==?= =?x?q?=FF?=
+=?utf-16?b?2AA=?= *=utf-8''%ff *0*=x; boundary= charset= multipart/ message/rfc822 base64 x-uuencode -- @ &#xd800;"""
 PIECES = [
     *(piece.encode() for piece in _PIECES.split()),
     b"\n",

@@ -108,7 +108,8 @@ class Dovecot:
     def settings(self, folder, security="none", more='password_file = "password"'):
         (folder / "password").write_text(PASSWORD + "\n")
         port = self.tls_port if security == "tls" else self.port
-        return f'[imap]\nhost = "127.0.0.1"\nport = {port}\nsecurity = "{security}"\nuser = "robot"\npoll_seconds = 0.2\n{more}\n'
+        server = f'host = "127.0.0.1"\nport = {port}\nsecurity = "{security}"'
+        return f'[imap]\n{server}\nuser = "robot"\npoll_seconds = 0.2\n{more}\n'
 
 
 class Relay:

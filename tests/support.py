@@ -13,6 +13,7 @@ import pytest
 from click.testing import CliRunner
 
 from demo.rehearsal import COMMITTEE, ROBOT, log_mail, text_of
+from demo.simulation import address
 from robot.cabrillo.sheet import read_sheet
 from robot.callsigns.countries import country_file
 from robot.cli import main
@@ -58,7 +59,7 @@ def shared(name):
 def cabrillo(name, call, category, *lines, headers=""):
     """Lines are written without the date and the own call: "7020 CW 1931 599 1 SP2BBB 599 1"."""
     own = "" if "-" in call else f"{call} "
-    text = f"START-OF-LOG: 2.0\nCALLSIGN: {call}\nCATEGORY: {category}\nEMAIL: {call.lower().replace('/', '.')}@example.org\n{headers}"
+    text = f"START-OF-LOG: 2.0\nCALLSIGN: {call}\nCATEGORY: {category}\nEMAIL: {address(call)}\n{headers}"
     for line in lines:
         frequency, mode, time, rest = line.removeprefix("X ").split(None, 3)
         text += f"{'X-' * line.startswith('X ')}QSO: {frequency} {mode} {DAYS[name]} {time} {own}{rest}\n"
@@ -152,7 +153,8 @@ class Club:
         folder.mkdir(exist_ok=True)
         self.folder, self.config, self.now = folder, folder / "robot.toml", moment(now)
         self.config.write_text(
-            f'[robot]\naddress = "{ROBOT}"\norganisers = ["{COMMITTEE}"]\ncontests = {[str(c) for c in contests]}\n{robot}\n'
+            f'[robot]\naddress = "{ROBOT}"\norganisers = ["{COMMITTEE}"]\n'
+            f"contests = {[str(c) for c in contests]}\n{robot}\n"
             f'[web]\nlisten = "127.0.0.1:8080"\n{more}',
             "utf-8",
         )

@@ -93,7 +93,7 @@ def test_an_edition_long_over_at_the_first_run_is_not_published_by_itself(tmp_pa
     club = Club(tmp_path, now="2026-12-01T00:00:00Z")
     club.fill()
     assert to_entrants(club.at("2026-12-05T00:00:00Z")) == []
-    assert "waiting for you to publish" in club.run("digest").stdout
+    assert "waiting for you to publish" in " ".join(club.run("digest").stdout.split())
 
 
 def test_with_no_site_the_certificate_is_attached(club):

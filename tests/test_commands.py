@@ -189,6 +189,7 @@ def test_backup_and_restore(club):
     club.desk.db.close()
     assert run("restore", backup, "--config", club.config).exit_code == 0
     assert list(club.in_force()) == ["SP1AAA"]
+    assert [decision["kind"] for decision in club.json("history")] == ["hold"]
     (kept,) = (club.folder / "data").glob("before-restore-*.sqlite")
     assert sqlite3.connect(kept).execute("SELECT count(*) FROM logs").fetchone() == (2,)
 

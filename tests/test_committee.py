@@ -30,7 +30,7 @@ def rescored(club):
 @pytest.mark.parametrize(
     ("command", "field", "value"),
     [
-        (("category", "sp1aaa", "--to", "so40-lp"), "score", 8),
+        (("category", "sp1aaa", "--to", "so40-lp"), "score", 7),
         (("checklog", "SP1AAA"), "status", "checklog"),
         (("disqualify", "SP1AAA"), "status", "disqualified"),
         (("shift", "SP1AAA", "--minutes", "5"), "score", 0),
@@ -43,6 +43,8 @@ def test_a_decision_and_its_undoing(club, command, field, value):
     club.at(AFTER_DEADLINE)
     before = club.entries()
     club.run(*command, *ROUND, *WHY)
+    assert club.work() == [], "more decisions may follow"
+    club.now += 601
     club.work()
     assert club.entries()["SP1AAA"][field] == value != before["SP1AAA"][field]
     for language in ("en", "pl"):
@@ -204,3 +206,36 @@ def test_erasing_leaves_no_trace_and_the_results_stand(club):
     assert traces() == {b"dl2bbb@"}
     assert club.run("mail", "show", 1).stdout == ""
     assert club.entries() == before == rescored(club)
+
+
+def test_erasing_spares_other_entrants_and_finds_a_mistyped_call(club):
+    club.submit(LOGS["SP1AAA"], sender="nowak@example.org")
+    club.submit(LOGS["SP1AAA"].replace("SP1AAA", "SP1AAAA/P"), sender="nowak@example.org")
+    club.submit(LOGS["DL2BBB"], sender="anna.nowak@example.org")
+    club.submit("A question", sender="anna.nowak@example.org")
+    club.submit(LOGS["OK3CCC"], sender="nowak@example.org")
+    club.at(AFTER_DEADLINE)
+    club.run("publish", *ROUND)
+    assert "sent the logs of OK3CCC" in club.run("erase", "SP1AAA", "--yes", *WHY).stderr
+    assert [bool(club.run("mail", "show", n).stdout) for n in range(1, 6)] == [False, False, True, True, True]
+    assert (b"EMAIL" in logs.data(club.desk.db, 2), len(to_entrants(club.work()))) == (False, 2)
+
+
+def test_undoing_the_acceptance_of_a_strangers_log_takes_back_what_followed(club):
+    club.submit(LOGS["SP1AAA"])
+    club.submit(without_last(LOGS["SP1AAA"], 1), sender="other@example.org")
+    club.run("accept", 2, *WHY)
+    confirmation, notice = club.work()
+    assert notice["To"] == "sp1aaa@example.org"
+    club.submit(without_last(LOGS["SP1AAA"], 2), sender="other@example.org", Subject=token_of(confirmation))
+    assert club.in_force() == {"SP1AAA": ("accepted", 14)}
+    club.run("undo", 1, *WHY)
+    assert club.in_force() == {"SP1AAA": ("accepted", 16)}
+
+
+def test_rescore_shows_a_decisions_effect_though_the_robot_has_rescored(club):
+    club.fill()
+    club.at(AFTER_DEADLINE)
+    club.run("strike", "SP1AAA", "--line", "5", *ROUND, *WHY)
+    club.at("2026-07-29T21:00:00Z")
+    assert club.run("rescore", *ROUND).stdout == "SP1AAA SOAB-LP: 16 (#1) → 15 (#3)\n"

@@ -295,3 +295,33 @@ def test_a_newcomer_from_the_industry_is_reminded_once(tmp_path):
     club = Club(tmp_path, [ENERGY], now="2026-09-07T00:00:00Z")
     log = cabrillo(ENERGY, "DL1AAA", "G", "3530 CW 1510 599 DE SP2BBB 599 1")
     assert ["workplace" in words(club.submit(log, "DL1AAA")[0]) for _ in range(2)] == [True, False]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        part("text/plain", f'{LOG}\nAn old one:\n"{LOG.replace("1931", "1932")}'),
+        attached(zipped({"log.cbr.bak": LOG.replace("1931", "1932"), "log.cbr": LOG})),
+    ],
+    ids=["pasted", "zipped"],
+)
+def test_an_old_version_in_the_same_mail_does_not_win(club, content):
+    assert statuses(club.receive(mail(content))) == ["accepted"]
+    assert b"1932" not in logs.data(club.desk.db, 1)
+    assert "other-version" in [problem.code for problem in logs.problems(club.desk.db, 1)]
+
+
+def test_one_part_attached_and_one_pasted_are_two_logs(tmp_path):
+    first, second = (
+        cabrillo(UPRISING, "SP1AAA", name, f"{line} 599 1 SP2BBB 599 1")
+        for name, line in (("B", "3530 CW 1510"), ("K", "3580 RY 1740"))
+    )
+    club = Club(tmp_path, [UPRISING], now="2026-08-02T00:00:00Z")
+    assert statuses(club.receive(mail(multipart(part("text/plain", second), attached(first))))) == ["accepted"] * 2
+
+
+def test_an_unreadable_attachment_is_never_passed_over_in_silence(club):
+    archive = attached(b"Rar!\x1a\x07\0", "sp9zzz.rar")
+    assert "sp9zzz.rar" in words(club.receive(mail(multipart(attached(LOG), archive)))[0])
+    assert club.receive(mail(archive, headers=b"X-Spam-Flag: YES\r\n")) == []
+    assert "mail show 2" in club.run("digest").stdout

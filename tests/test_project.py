@@ -23,7 +23,8 @@ from robot.settings import SettingsFile, read_settings
 from robot.strict_toml import fields_of
 from tests.support import DATA, IN_TIME, LOGS, ROOT, ROUND, TTC, Club, run, statuses, tool
 
-LAYERS = "shipped problems clock strict_toml callsigns cabrillo rules judging settings store render mail office web daemon cli"
+LAYERS = """shipped problems clock strict_toml callsigns cabrillo rules judging settings store render mail office web
+daemon cli"""
 SOURCES = sorted((ROOT / "robot").rglob("*.py"))
 
 
@@ -50,7 +51,7 @@ def test_every_command_and_option_is_documented():
         inner = command.commands.items() if isinstance(command, click.Group) else ()
         return [leaf for sub, each in inner for leaf in leaves(f"{name} {sub}", each)] or [(name, command)]
 
-    for name, command in (leaf for name in COMMANDS for leaf in leaves(name, main.get_command(None, name))):
+    for name, command in (leaf for top in COMMANDS for leaf in leaves(top, main.get_command(None, top))):
         rows = "".join(row for row in doc("interface").splitlines() if f"`{name}" in row).replace(
             "EDITION", "--contest --date"
         )

@@ -66,6 +66,7 @@ FORMS = {
     "watts": (in_3_0("100W"), "power-in-watts"),
     "no callsign": (swap("CALLSIGN.*\n", ""), "call-from-lines"),
     "zero in the tag": (swap("QSO:", "QS0:"), "zero-for-o"),
+    "mistyped tag": (swap("QSO:", "OSO:"), "no-qso-tag"),
     "no tag": (swap("QSO: ", ""), "no-qso-tag"),
     "MHz": (swap(r"QSO: (\d)", r"QSO: \1."), "frequency-format"),
     "MHz with a comma": (swap(r"QSO: (\d)", r"QSO: \1,"), "frequency-format"),
@@ -159,7 +160,9 @@ def test_modes(written, mode):
     assert check(UPRISING, log).entrant.log.qsos[0].mode == mode
 
 
-@pytest.mark.parametrize("date", ["01/08/2026", "08/01/2026", "01.08.26", "26-08-01"])
+@pytest.mark.parametrize(
+    "date", ["01/08/2026", "08/01/2026", "01.08.26", "26-08-01", "2026.08.01.", "01.08.2026r.", "2026-01-08"]
+)
 def test_the_edition_settles_day_and_month(date):
     log = cabrillo(UPRISING, "SP1AAA", "B", "3530 CW 1510 599 1 SP2BBB 599 1").replace("2026-08-01", date)
     assert check(UPRISING, log).claimed == {"B": 2}
@@ -304,3 +307,67 @@ def test_a_messy_log_is_written_out_clean(tmp_path):
     written = run("check", tmp_path / "log", "--rules", TTC, "--format", "cabrillo").stdout
     assert "CATEGORY-POWER: LOW" in written
     assert (codes(check(TTC, written)), outcome(written)) == ([], outcome(CLEAN))
+
+
+@pytest.mark.parametrize(
+    ("name", "line", "read"),
+    [
+        (UPRISING, "PH 1510 59 001SP2BBB 59 001", ("59 001", "SP2BBB", "59 001")),
+        (UPRISING, "PH 1510 59 0019A1AA 59 001", ("59 001", "9A1AA", "59 001")),
+        (UPRISING, "PH 1510 001 WM 59 SP5KCR PW 59", ("59 001 WM", "SP5KCR", "59 PW")),
+        (UPRISING, "PH 1510 1WM 59 SP2BBB TT1 5N", ("59 1 WM", "SP2BBB", "59 001")),
+        (UPRISING, "CW 1510 599 1 SP5KCR 599 000PW", ("599 1", "SP5KCR", "599 PW")),
+        (ENERGY, "CW 1510 599 07 DE SP2BBB 599 01 de Jan", ("599 DE", "SP2BBB", "599 01")),
+        (TTC, "CW 1931 5NN TT1SP2BBB 599 1", ("599 001", "SP2BBB", "599 1")),
+        (TTC, "CW 1931 599 2K1AB 599 1", ("599 2", "K1AB", "599 1")),
+        (TISZA, "CW 0300 599 15 UR5BBB/MM599 33", ("599 15", "UR5BBB/MM", "599 33")),
+    ],
+)
+def test_lines_that_could_be_cut_in_several_places(name, line, read):
+    (qso,) = check(name, cabrillo(name, "SP1AAA", "X", f"3530 {line}")).entrant.log.qsos
+    assert (qso.sent.text, qso.call, qso.received.text) == read
+
+
+def record(**fields):
+    return "".join(f"<{name}:{len(value)}>{value}" for name, value in fields.items()) + "<EOR>\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "fields", "read"),
+    [
+        (TISZA, {"MY_CQ_ZONE": "15", "CQZ": "14", "SRX": "0"}, ("599 15", "599 14")),
+        (TISZA, {"SRX": "14"}, ("599", "599 14")),
+        (UPRISING, {"SRX": "5", "APP_N1MM_EXCHANGE1": "PW"}, ("599 1", "599 5 PW")),
+        (UPRISING, {"STX_STRING": "001 WM", "SRX_STRING": "599005PW"}, ("599 001 WM", "599 005 PW")),
+        (UPRISING, {"SRX": "0", "SRX_STRING": "599PW"}, ("599 1", "599 PW")),
+    ],
+)
+def test_adif_exchanges_as_loggers_spread_them(name, fields, read):
+    common = {"CALL": "SP2BBB", "FREQ": "0.000", "BAND": "80m", "MODE": "CW", "QSO_DATE": "20260801", "TIME_ON": "1510"}
+    log = "".join(record(**common, RST_SENT="599", RST_RCVD="599", STX=serial, **fields) for serial in "12")
+    qso = check(name, log, call="SP1AAA").entrant.log.qsos[0]
+    assert (qso.band, qso.sent.text, qso.received.text) == ("80m", *read)
+
+
+@pytest.mark.parametrize(
+    ("titles", "row", "found"),
+    [
+        ("Freq,Mode,Date,Time,Call,RST,Nr,Call,RST,Nr", "3530,CW,2026-08-01,1510,SP1AAA,599,1,SP2BBB,599,2", []),
+        ("Lp;Data;Emisja;Korespondent;Grupa nadana;Grupa odebrana", "1;01.08.2026 15:10;CW;SP2BBB;599 1;599 2", []),
+        (
+            "Date,Time,Mode,Call,Sent,Rcvd,PW/WM,Points",
+            "2026-08-01,1510,CW,SP2BBB,599 1,599 2,PW,30",
+            ["skipped-columns"],
+        ),
+    ],
+)
+def test_tables_as_people_title_them(titles, row, found):
+    checked = check(UPRISING, f"{titles}\n{row}\n", call="SP1AAA", category="B")
+    (qso,) = checked.entrant.log.qsos
+    assert (qso.own, qso.sent.text, qso.call, qso.received.text) == ("SP1AAA", "599 1", "SP2BBB", "599 2")
+    assert codes(checked) == [*found, "converted"]
+
+
+def test_a_contact_with_no_tag_and_no_date_is_reported():
+    log = CLEAN.replace("END-OF", "7020 CW 2020 SP1AAA 599 017 SP9ZZZ 599 001\nEND-OF")
+    assert codes(check(TTC, log)) == ["no-qso-tag", "unreadable-time"]

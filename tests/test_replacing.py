@@ -125,6 +125,13 @@ def test_a_check_log_needs_proof_and_never_replaces_an_entry(tmp_path):
     assert [log["status"] for log in club.json("logs", *edition)] == ["accepted", "checklog"]
 
 
+def test_the_earlier_sender_hears_of_a_log_for_the_other_part(tmp_path):
+    club = Club(tmp_path, [UPRISING], now="2026-08-02T00:00:00Z")
+    send(club, cabrillo(UPRISING, "DL2BBB", "B", "3530 CW 1510 599 1 SP1AAA 599 1"))
+    _, notice = send(club, cabrillo(UPRISING, "DL2BBB", "K", "3580 RY 1740 599 1 SP1AAA 599 1"), STRANGER)
+    assert (notice["To"], "further log" in notice["Subject"]) == (OWNER, True)
+
+
 def test_a_log_for_the_other_part_replaces_nothing(tmp_path):
     club = Club(tmp_path, [UPRISING], now="2026-08-02T00:00:00Z")
     for category, line in (("B", "3530 CW 1510"), ("K", "3580 RY 1740"), ("D", "3530 CW 1510")):

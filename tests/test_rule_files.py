@@ -87,7 +87,7 @@ def test_formulas(formula, score):
     "formula", ["__import__('os')", "points.real", "9 ** 9 ** 9", "points +", "'a'", "1 if 1 else pionts", "1e999"]
 )
 def test_formulas_are_arithmetic_only(formula):
-    with pytest.raises(ValueError, match="."):
+    with pytest.raises(ValueError, match=r"not allowed|not a formula|unknown|not a usable number"):
         Formula(formula, ["points"])
 
 
@@ -147,7 +147,12 @@ def test_a_circle_of_files_is_named(tmp_path):
 
 def test_a_failing_example_is_named(tmp_path):
     example = """[[examples]]\ntitle = "Mine"\ndate = 2026-07-28
-        logs = [{ call = "SP1AAA", category = "SOAB-LP", score = 1, lines = ["7020 CW 1931 599 1 SP2BBB 599 1 = ok 1"] }]"""
+        [[examples.logs]]
+        call = "SP1AAA"
+        category = "SOAB-LP"
+        score = 1
+        lines = ["7020 CW 1931 599 1 SP2BBB 599 1 = ok 1"]
+    """
     result = run("rules", "check", extended(tmp_path, TTC, example))
     assert (result.exit_code, "gives no-log 0" in result.stderr, "the score is 0, not 1" in result.stderr) == (
         2,

@@ -230,7 +230,7 @@ def test_kinds_of_certificate(place, groups, title):
     entry = Entry("SP1AAA", "I", "ranked" if place else "unranked", place, 50, 48, 123, 0, 0, 123, groups=groups)
     edition = contest(UPRISING).edition(contest(UPRISING).dates(2026)[0])
     (page,) = PdfReader(io.BytesIO(certificate(entry, edition, Words("pl")))).pages
-    text = " ".join(page.extract_text().split())
+    text = re.sub(r"(?<=\d)(?=MIEJSCE|WYNIK)", " ", " ".join(page.extract_text().split()))
     for expected in (title, "SP1AAA", "W hołdzie uczestnikom", "1 sierpnia 2026", "Młodzi i początkujący", "123 WYNIK"):
         assert expected in text
     assert (f"{place} MIEJSCE" in text, "MIEJSCE" in text) == (bool(place), bool(place))

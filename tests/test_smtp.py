@@ -117,7 +117,7 @@ def test_an_oversize_mail_is_refused_and_the_session_goes_on(listen):
     club, port = listen()
     with smtplib.SMTP("127.0.0.1", port, "example.org") as client:
         client.helo()
-        with pytest.raises(smtplib.SMTPDataError, match="552.*over 25 MB"):
+        with pytest.raises(smtplib.SMTPDataError, match=r"552.*over 25 MB"):
             client.sendmail("op@example.org", [ROBOT], b"x" * 26_000_000)
         client.sendmail("op@example.org", [ROBOT], mail(part("text/plain", LOG)))
     assert statuses(club.work()) == ["accepted"]

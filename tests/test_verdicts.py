@@ -3,7 +3,7 @@
 import pytest
 
 from robot.rules.loader import load_contest
-from tests.support import ENERGY, LOGS, TISZA, TTC, UPRISING, Scored, cabrillo, extended, without_last
+from tests.support import ENERGY, LOGS, TISZA, TTC, UPRISING, Scored, cabrillo, check, extended, without_last
 
 
 def energy(mine, theirs):
@@ -268,3 +268,16 @@ def test_the_report_shows_the_other_line_and_who_miscopied():
     assert report.lines[0].reason.args["sent"] == "599 1"
     assert report.lines[0].other.text.split()[4:] == ["SP2BBB", "599", "1", "SP1AAB", "599", "DE"]
     assert [(miscopy.other.call, miscopy.verdict) for miscopy in report.miscopies] == [("SP2BBB", "busted-call")]
+
+
+def test_the_organisers_logs_under_its_two_calls_both_confirm():
+    mine = cabrillo(UPRISING, "SP1AAA", "B", "3530 CW 1510 599 1 SP5KCR 599 PW", "3700 PH 1520 59 2 SP82PW 59 PW")
+    home = cabrillo(UPRISING, "SP5KCR", "A", "3530 CW 1510 599 PW SP1AAA 599 1")
+    special = cabrillo(UPRISING, "SP82PW", "A", "3700 PH 1520 59 PW SP1AAA 59 2")
+    assert Scored(UPRISING, mine, home, special).entry("SP1AAA").score == 30
+
+
+@pytest.mark.parametrize("listener", ["NL-12345", "BRS-32525", "F-12345"])
+def test_a_listeners_id_tells_its_continent(listener):
+    log = cabrillo(TISZA, listener, "SWL", "7020 CW 0300 SP1AAA 599 15 DL1BBB")
+    assert check(TISZA, log).claimed == {"SWL": 3}

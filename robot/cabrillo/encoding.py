@@ -101,10 +101,10 @@ def _likelihood(word: str, letters: str, at_home: float) -> float:
             score += 0.5
         else:
             score -= 1 if sign.isalpha() else 3
-    for a, b in pairwise(word):
+    for at, (a, b) in enumerate(pairwise(word)):
         if not (a.isalpha() and b.isalpha()) or (a + b).isascii():
             continue
-        if a.islower() and b.isupper():
+        if (a.islower() and b.isupper()) or (a.isupper() and b.islower() and word[at - 1 : at].isalpha()):
             score -= 2
         if (a.lower() in _CYRILLIC) != (b.lower() in _CYRILLIC):
             score -= 3

@@ -7,13 +7,13 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 _CUT_NUMBERS = str.maketrans("TOAUVEBDN", "001235789")
 _WORD = re.compile(r"[\w?]+")
 _SHAPES = {"rst": re.compile("[1-5][1-9][1-9]?"), "word": re.compile("[A-Z]+"), "text": re.compile("[A-Z0-9]+")}
 _NUMBER = re.compile("[0-9]{1,6}")
-USUAL_RST = re.compile(r"5(?:[5-9]9?|[5-9N]N)")
+USUAL_RST = re.compile(r"5(?:[5-9]9?|[5-9N]?N)")
 JOINED, CUT, FUSED, REMARK, ODD, MISSING = 1, 2, 2, 4, 6, 8
 
 
@@ -25,6 +25,7 @@ class Field(NamedTuple):
     unless: str = ""
     maximum: int = 0
     compare: bool = True
+    replaced_by: str = ""
 
 
 class Exchange(Struct, frozen=True, gc=False):
@@ -37,6 +38,8 @@ class Exchange(Struct, frozen=True, gc=False):
     odd: tuple[str, ...] = ()
     quirks: tuple[str, ...] = ()
     cost: int = 0
+    # Its first words as they stood, for telling whether a log has them the wrong way round.
+    written: tuple[str, ...] = ()
 
 
 class _Reading(NamedTuple):
@@ -74,10 +77,12 @@ class ExchangeReader:
         words = [word[:16] for word in _WORD.findall(text)[: len(self.fields) + 6]]
         if not self.fields:
             return Exchange(" ".join(words), tuple(words), tuple(words), cost=0 if words else MISSING)
+        written = tuple(words[:3])
         if swapped:
             at = next((n for n in (1, 2) if n < len(words) and USUAL_RST.fullmatch(words[n])), 0)
             words[: at + 1] = [*words[at : at + 1], *words[:at]]
-        return min((self._build(*way, phone) for way in self._ways(0, words, phone)), key=lambda found: found.cost)
+        best = min((self._build(*way, phone) for way in self._ways(0, words, phone)), key=lambda found: found.cost)
+        return structs.replace(best, written=written)
 
     def _ways(self, at: int, words: list[str], phone: bool) -> Iterator[tuple[list[_Reading], list[str]]]:
         """Each way to fill the fields from `at` on, with the words left over."""
@@ -117,13 +122,22 @@ class ExchangeReader:
                 return FUSED, "fused-exchange"
         return None
 
+    def _unless_idle(self, field: Field, reading: _Reading, present: set[str], left: list[str]) -> _Reading:
+        """Loggers print a running number, or zeros, even where the station sends a word in its place."""
+        zeros = field.unless in present and not reading.shown.strip("0")
+        if not reading.shown or not (zeros or field.replaced_by in present):
+            return reading
+        # In "599 01 de Jan" it is the word that is idle.
+        return _Reading("", reading.cost + JOINED + REMARK * any(map(str.isalpha, left)), "idle-number")
+
     def _build(self, readings: list[_Reading], left: list[str], phone: bool) -> Exchange:
         present = {field.name for field, reading in zip(self.fields, readings, strict=True) if reading.shown}
+        readings = [self._unless_idle(*pair, present, left) for pair in zip(self.fields, readings, strict=True)]
         values, missing, odd, serial = [], [], [], -1
         for field, reading in zip(self.fields, readings, strict=True):
             value = reading.shown
             if not value:
-                if not field.optional and field.unless not in present:
+                if not field.optional and not present & {field.unless, field.replaced_by}:
                     missing.append(field.name)
             elif reading.quirk == "odd-exchange":
                 odd.append(field.name)

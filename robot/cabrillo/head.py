@@ -62,6 +62,8 @@ _DATE = re.compile(
     rf"\d{{4}}[-./]\d\d?[-./]\d\d?|\d\d?[-./]\d\d?[-./]{_YEAR}|\d{{4}}[-./]{_ANY_MONTH}[-./]\d\d?"
     rf"|\d\d?[-./ ]?{_ANY_MONTH}[-./ ]?{_YEAR}(?![A-Z\d])|{_ANY_MONTH} \d\d?,? (?:19|20)\d\d"
 )
+# As in the Hungarian 2026.06.06. and the Polish 01.08.2026 r.
+_DATE_ENDING = re.compile(r"(?: ?R)?\.?(?= )")
 _BARE_DATE = re.compile(r"\d{8}(?=[ T]|\d{4})|\d{6}(?= )|20\d\d \d\d \d\d(?= )|\d\d \d\d 20\d\d(?= )")
 _TIME = re.compile(
     r"T?(?:(\d\d?)[:.,H-]?(\d\d)(?:[:.]?[0-5]\d)?(?: ?(Z|UTC|AM|PM))?(?= |$)|(\d\d):?(\d\d)(?=\d?[A-Z]+\d|[A-Z]\d))"
@@ -138,6 +140,7 @@ def read_head(text: str, prefer: Prefer) -> Head:
         if not dated and (found := _DATE.match(text) or (bare and _BARE_DATE.match(text)) or None):
             word, dated = found[0], True
             day = read_date(word, prefer)
+            word += ending[0] if (ending := _DATE_ENDING.match(text, len(word))) else ""
             if day and word != day.isoformat():
                 head.quirks.append(("date-format", word, day.isoformat()))
         elif not timed and (dated or (head.band and head.mode)) and (found := _TIME.match(text)):
@@ -148,7 +151,9 @@ def read_head(text: str, prefer: Prefer) -> Head:
         elif not head.band and not (timed and head.mode) and (found := _FREQUENCY.match(text)):
             word = found[0]
             head.khz, head.band = read_frequency(word)
-            if head.band != OFF_BAND and not (word.isdigit() and (1800 <= int(word) < 10**6 or 49 < int(word) != 80)):
+            if head.band != OFF_BAND and not (
+                word.isdigit() and (1800 <= int(word) < 10**6 or word in ("50", "70", "144", "432"))
+            ):
                 head.quirks.append(("frequency-format", word, f"{head.khz} kHz" if head.khz else head.band))
         elif not head.mode and (found := _MODE.match(text)):
             word = found[0]

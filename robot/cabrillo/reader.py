@@ -5,6 +5,7 @@ import sys
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import timedelta
 from typing import Generic, TypeVar
 
 from robot.cabrillo import convert
@@ -14,7 +15,8 @@ from robot.cabrillo.log import Log, Qso
 from robot.cabrillo.sheet import Sheet
 from robot.cabrillo.tail import LEFTOVERS, Habits, Tail, is_swapped, read_tail
 from robot.callsigns.shape import has_call_letters, is_call, is_listener_id
-from robot.problems import Problem, Quirks, error, warning
+from robot.clock import day_of, midnight
+from robot.problems import Problem, Quirks, error, note, warning
 
 _TIDY_TAIL = r"(\S+) +((?:[0-9]+[A-Z]* +|[A-Z]+ +)+)(\S+) +(.+)"
 _TIDY_LINE = re.compile(r" *(\S+ +\S+) +(\S+ \S+) +" + _TIDY_TAIL)
@@ -82,10 +84,11 @@ class LogReader:
         call = header_call(sheet)
         contacts = sheet.contacts
         if sheet.records:
-            call = call or _clean_call(convert.own_call(sheet)) or call_hint
+            records = sheet.records if listener else convert.with_worked_calls(sheet.records)
+            call = call or _clean_call(convert.own_call(records)) or call_hint
             fields = self.exchanges.fields
-            contacts, found = convert.contact_lines(sheet, call, fields, self.only_band, self.only_mode, listener)
-            problems += found
+            contacts, found = convert.contact_lines(records, call, fields, self.only_band, self.only_mode, listener)
+            problems += [note("converted", format="ADIF" if sheet.format == "adif" else "CSV"), *found]
         reading = _Reading(self, contacts, call, listener, one_sided)
         qsos = reading.read()
         if sheet.records:
@@ -134,6 +137,7 @@ class _Reading:
                 qsos = [self._read_slowly(*contact) for contact in self.contacts]
                 self.quirks.add("swapped-exchange", qsos[0].line)
         self._drop_stray_transmitter_ids(qsos)
+        self._turn_dates(qsos)
         return qsos
 
     def _read_fast(self) -> list[Qso]:
@@ -216,6 +220,18 @@ class _Reading:
             self.quirks.add("sent-missing", number, fields=", ".join(tail.sent.missing))
         if tail.received.missing and not self.one_sided:
             self.quirks.add("received-missing", number, fields=", ".join(tail.received.missing))
+
+    def _turn_dates(self, qsos: list[Qso]) -> None:
+        """2026-01-08 is 1 August, if that is a day of the contest and none is near 8 January."""
+        middle = qsos[len(qsos) // 2] if qsos else None
+        if not middle or not middle.placed or (day := day_of(middle.minute)).day > 12:
+            return
+        prefer, turned = self.reader.prefer, day.replace(month=day.day, day=day.month)
+        if prefer(turned) and not any(prefer(day + timedelta(days=near)) for near in range(-3, 4)):
+            for qso in qsos:
+                if 0 <= qso.minute - midnight(day) < 1440:
+                    qso.minute += midnight(turned) - midnight(day)
+                    self.quirks.add("date-format", qso.line, found=str(day), read=str(turned))
 
     def _drop_stray_transmitter_ids(self, qsos: list[Qso]) -> None:
         """In a log with a transmitter column, "599 1" lacks its number: it does not hold the number 1."""

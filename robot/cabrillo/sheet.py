@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from robot.cabrillo import adif, table
 from robot.cabrillo.encoding import decode, foreign_format
+from robot.cabrillo.head import MODES
 from robot.problems import Problem, Quirks, error, note, warning
 
 MAX_BYTES = 20_000_000
@@ -37,6 +38,7 @@ _HEADER = re.compile(r"([A-Za-z][A-Za-z0-9 _-]{0,40}?) *: *(.*)")
 _CONTACT = re.compile(r"(X[- ]?)?QS([O0])(?: *(:)|[ ;.,]+(?=\d)|(?=\d{4}))[ ,;]*(.*)", re.I)
 _NEXT_CONTACT = re.compile(r"(?=X-QS[O0]:|(?<!X-)QS[O0]: *\d|END-OF-LOG)", re.I)
 _UNTAGGED_CONTACT = re.compile(r"\b\d{1,4}[-./]\d\d?[-./]\d{2,4} +\d\d?[:.]?\d\d\b.* [A-Z0-9/]*[A-Z]\d+[A-Z]", re.I)
+_CONTACT_BEGINS = re.compile(rf"[0-9][0-9.,]{{0,9}}M? +({'|'.join(MODES)}) +[0-9]", re.I)
 _CONTINUATION = re.compile(r"[\w/:.,+-]{1,16}(?: +[\w/:.,+-]{1,16}){0,14}")
 _START = re.compile(r"START[- _]?OF[- _]?L[O0]G", re.I)
 
@@ -80,7 +82,7 @@ def split_logs(data: bytes) -> list[bytes]:
         return [data]
     text = _plain(decode(data)[0])
     starts = [0]
-    for found in re.finditer(rf"(?:^|LOG:?) *({_START.pattern})", text, re.I | re.M):
+    for found in re.finditer(rf"(?:^|LOG:?)[ \"]*({_START.pattern})", text, re.I | re.M):
         if len(starts) > 50:
             return [data]
         starts.append(found.start(1))
@@ -112,14 +114,18 @@ def _read_any_format(sheet: Sheet, text: str) -> None:
             sheet.format, sheet.records = "adif", records
             return
         if found := table.records(text, MAX_LINES + 1):
-            preamble, sheet.records, skipped = found
+            preamble, sheet.records, problems = found
             sheet.format = "table"
             _Sorter(sheet).sort(preamble)
-            sheet.problems += [warning("skipped-row", line) for line in skipped]
+            sheet.problems += problems
             return
     sorter = _Sorter(sheet)
     sorter.sort(text)
     sheet.problems += sorter.problems()
+
+
+def _is_contact(line: str) -> bool:
+    return bool(line[0].isdigit() and (_CONTACT_BEGINS.match(line) or _UNTAGGED_CONTACT.search(line[:200])))
 
 
 class _Sorter:
@@ -166,8 +172,12 @@ class _Sorter:
             self.before_start = set(self.sheet.headers)
             self._header(number, "START-OF-LOG", line.rpartition(":")[2].strip() if ":" in line else "")
         elif tagged := self._tag(number, line):
-            self._header(number, *tagged)
-        elif _UNTAGGED_CONTACT.search(line[:200]) and line[0].isdigit():
+            if len(tagged[0]) <= 4 and tagged[0] not in TAGS and _CONTACT_BEGINS.match(tagged[1]):
+                self.quirks.add("no-qso-tag", number)
+                self._contact(number, tagged[1], tagged[0].startswith("X"))
+            else:
+                self._header(number, *tagged)
+        elif _is_contact(line):
             if not self._continues(number, line):
                 self.quirks.add("no-qso-tag", number)
                 self._contact(number, line, False)
@@ -188,7 +198,7 @@ class _Sorter:
         first, text, excluded = contacts[-1]
         if number - max(first, self.last_contact_text) > 2 or len(text) > 200:
             return False
-        if _UNTAGGED_CONTACT.search(line) and len(text.split()) > 2:
+        if _is_contact(line) and len(text.split()) > 2:
             return False
         if not any(sign.isdigit() for sign in line) and (len(line.split()) > 2 or len(line) > 8):
             return False

@@ -4,6 +4,8 @@ import csv
 import re
 import unicodedata
 
+from robot.problems import Problem, listed, warning
+
 # Columns become ADIF fields, so that one converter serves both formats.
 _COLUMNS = {
     "CALL": "call|callsign|worked|workedcall|callworked|station|hiscall|theircall|dxcall|heard|heardcall|heardstation"
@@ -19,17 +21,22 @@ _COLUMNS = {
     "RST_SENT": "(rst?|report|raport){sent}|{sent}(rst?|report)",
     "RST_RCVD": "(rst?|report|raport){rcvd}|{rcvd}(rst?|report)|rst|report|raport",
     "STX": "stx|{number}{sent}|{sent}{number}",
-    "SRX": "srx|{number}{rcvd}|{rcvd}{number}",
+    "SRX": "srx|nr|numer|serial|{number}{rcvd}|{rcvd}{number}",
     "STX_STRING": "stxstring|sent|snt|nadane|nadano|{exchange}{sent}|{sent}{exchange}",
     "SRX_STRING": "srxstring|rcvd|rcv|received|odebrane|odebrano|{exchange}{rcvd}?|{rcvd}{exchange}|sentcode",
     "MY_CQ_ZONE": "my(cq)?zone|(cq)?zone{sent}|{sent}(cq)?zone",
     "CQZ": "cqz|(cq)?zone{rcvd}?|{rcvd}(cq)?zone|strefa",
 }
+# A title that stands twice is first what was sent, and then what was received.
+_FIRST_OF_TWO = {"RST_RCVD": "RST_SENT", "SRX": "STX", "SRX_STRING": "STX_STRING", "CQZ": "MY_CQ_ZONE"}
+_HARMLESS = re.compile(
+    r"\W*(l\.?p|no|qso|id|points?|pts|pkt|punkty|(new )?mult\w*|mno\w+|remarks?|comments?|notes?|uwagi)?\W*", re.I
+)
 _WORDS = {
     "sent": "(s|sent|snt|tx|out|nad|nadan[yae]|wyslan[yae])",
     "rcvd": "(r|rcvd|rcv|recv|recd|received|rx|in|odb|odebran[yae])",
     "number": "(nr|no|num|number|serial|numer)",
-    "exchange": "(exch|exchange|code|grupa|wymiana)",
+    "exchange": "(exch|exchange|code|grupa|grupakontrolna|wymiana)",
 }
 
 
@@ -42,28 +49,47 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in next(csv.reader([line[:2000]], delimiter=delimiter, skipinitialspace=True), [])]
 
 
-def records(text: str, most: int) -> tuple[str, list[tuple[int, dict[str, str]]], list[int]] | None:
-    """The text above the table, its rows, and the lines in it that are no contacts. None if there is no table."""
-    lines = text.split("\n")
+def _columns(titles: list[str]) -> list[str]:
+    columns = [_column(title) for title in titles]
+    for name in set(columns):
+        at = [n for n, column in enumerate(columns) if column == name]
+        if name == "CALL" and len(at) > 1:
+            columns[at[1]] = "CORRESPONDENT"
+        elif name in _FIRST_OF_TWO and len(at) > 1 and _FIRST_OF_TWO[name] not in columns:
+            columns[at[-2]] = _FIRST_OF_TWO[name]
+    # A bare "Nr" may only number the rows, so the last column of a name is the one that counts.
+    return [column if column not in columns[n + 1 :] else "" for n, column in enumerate(columns)]
+
+
+def _header_row(lines: list[str]) -> tuple[int, str, list[str], list[str]] | None:
     for top, line in enumerate(lines[:40]):
         delimiter = max("\t;,|", key=line[:2000].count)
-        columns = [_column(cell) for cell in _cells(line, delimiter)[:60]]
-        if "CALL" in columns and len(set(columns) - {""}) >= 3:
-            rows, skipped = [], []
-            for number, row in enumerate(lines[top + 1 :], top + 2):
-                cells = _cells(row, delimiter)
-                record: dict[str, str] = {}
-                for name, cell in zip(columns, cells, strict=False):
-                    if name and cell:
-                        record.setdefault("CORRESPONDENT" if name == "CALL" and name in record else name, cell[:100])
-                if len(record) >= 3:
-                    rows.append((number, record))
-                elif any(cells):
-                    skipped.append(number)
-                if len(rows) >= most:
-                    break
-            above = (
-                re.sub(rf"(?<=\w):?[{delimiter}]", ": ", row[:200].strip(delimiter), count=1) for row in lines[:top]
-            )
-            return "\n".join(above), rows, skipped[:100]
+        titles = _cells(line, delimiter)[:60]
+        columns = _columns(titles)
+        if {"CALL", "CORRESPONDENT"} & set(columns) and len(set(columns) - {""}) >= 3:
+            return top, delimiter, titles, columns
     return None
+
+
+def records(text: str, most: int) -> tuple[str, list[tuple[int, dict[str, str]]], list[Problem]] | None:
+    """The text above the table, its rows, and what was skipped. None if there is no table."""
+    lines = text.split("\n")
+    if not (header := _header_row(lines)):
+        return None
+    top, delimiter, titles, columns = header
+    rows, problems = [], list[Problem]()
+    for number, row in enumerate(lines[top + 1 :], top + 2):
+        cells = _cells(row, delimiter)
+        record = {name: cell[:100] for name, cell in zip(columns, cells, strict=False) if name and cell}
+        if len(record) >= 3:
+            rows.append((number, record))
+        elif any(cells) and len(problems) < 100:
+            problems.append(warning("skipped-row", number))
+        if len(rows) >= most:
+            break
+    if unused := [
+        title[:40] for title, name in zip(titles, columns, strict=True) if not (name or _HARMLESS.fullmatch(title))
+    ]:
+        problems.append(warning("skipped-columns", top + 1, columns=listed(unused)))
+    above = (re.sub(rf"(?<=\w):?[{delimiter}]", ": ", row[:200].strip(delimiter), count=1) for row in lines[:top])
+    return "\n".join(above), rows, problems

@@ -26,7 +26,9 @@ class Habits:
 
     def __init__(self, lines: list[str]) -> None:
         self.words = Counter(word for line in lines[:300] for word in line.upper().split()[4:24])
-        self.widths = Counter(len(word) for word in self.words.elements() if word.isdigit())
+        self.widths = Counter(
+            len(word) for word in self.words.elements() if word.isdigit() and not USUAL_RST.fullmatch(word)
+        )
         self.swapped_sent = self.swapped_received = False
 
     def weight(self, piece: str) -> tuple[int, int]:
@@ -38,9 +40,7 @@ class Habits:
 
 def is_swapped(exchanges: list[Exchange]) -> bool:
     """Whether most of these have the report after the number."""
-    places = Counter(
-        tuple(bool(USUAL_RST.fullmatch(word)) for word in exchange.text.split()[:3]) for exchange in exchanges
-    )
+    places = Counter(tuple(bool(USUAL_RST.fullmatch(word)) for word in exchange.written) for exchange in exchanges)
     first = sum(count for usual, count in places.items() if any(usual[:1]))
     later = sum(count for usual, count in places.items() if any(usual[1:]))
     return later > first and later > len(exchanges) / 2
@@ -60,7 +60,7 @@ def _calls_in(word: str) -> Iterator[tuple[str, str, str, int]]:
     cost = _call_cost(word)
     if cost is not None:
         yield "", word, "", cost
-    if cost == 0 or not 4 < len(word) <= 32:
+    if not 4 < len(word) <= 32 or (cost == 0 and word[0].isalpha() and "/" not in word):
         return
     report = re.search(r"(?<=[A-Z])[3-5][0-9N]{1,2}[0-9]{0,4}[A-Z]{0,4}$", word)
     for end in dict.fromkeys([len(word), report.start() if report else len(word)]):

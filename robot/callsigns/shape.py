@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-_HOME = re.compile(r"(?:[BFGIKMNRUW]|[A-Z]{2}|[1-9][A-Z]{1,2}|[A-Z][0-9])[0-9]{1,6}[A-Z]{1,9}")
+_HOME = re.compile(r"(?:[BFGIKMNRUW]|[A-Z]{2}|[2-9][A-Z]|1[ABS]|3DA|[A-Z][0-9])[0-9]{1,6}[A-Z]{1,9}")
 _CALL_LETTERS = re.compile(r"[A-Z0-9]+(?:/[A-Z0-9]+){0,3}")
 _LISTENER = re.compile(r"[A-Z0-9]{1,4}(?:[-/][A-Z0-9]{1,8}){1,3}|[A-Z]{1,4}[0-9]{4,8}[A-Z]{0,3}")
 _CATEGORY_LIKE = re.compile(r"[A-Z]*(160|80|40|20|15|10)(M|[LH]P|QRP)")

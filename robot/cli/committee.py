@@ -176,7 +176,7 @@ def rescore(desk: Desk, edition: Edition, dry_run: bool, reason: str) -> None:
     db = desk.db
     with collector_paused():
         scored = closing.score(desk, edition, progress)
-    earlier = runs.published(db, *key(edition)) or runs.latest(db, *key(edition))
+    earlier = closing.last_reviewed(desk, edition)
     if earlier:
         changes = closing.changes(runs.results(db, earlier.id), scored.results)
         say(f"Compared with {f'revision {earlier.revision}' if earlier.revision else f'run {earlier.id}'}:")
@@ -239,6 +239,8 @@ def erase(desk: Desk, call: str, addresses: tuple[str, ...], reason: str) -> Non
     """Erase an entrant's personal data and mail. The results stand."""
     erased = erasing.erase(desk, call, set(filter(None, addresses)), reason)
     say(f"Erased from logs: {erased.logs}; mails received: {erased.received}; mails sent: {erased.sent}.")
+    if erased.sharing:
+        say(f"The same address sent the logs of {', '.join(erased.sharing)}, which keep it until they are erased too.")
     if not erased.compacted:
         say("The database was busy, so its journal file may hold traces until the robot next stops.")
     say("Backups and the provider's mailbox still hold copies; the robot deletes nothing there.")

@@ -72,8 +72,7 @@ def score_files(
     used = in_force(entrants, lambda entrant: entrant.claim(edition))
     kept = set(map(id, used))
     for entrant in (entrant for entrant in entrants if id(entrant) not in kept):
-        station = entrant.claim(edition).station
-        winner = next(other for other in used if edition.aliases.get(other.call, other.call) == station)
+        winner = next(other for other in used if other.call == entrant.call)
         findings.append(Finding(entrant.call, warning("two-logs", unused=entrant.source, used=winner.source)))
         skipped(entrant.source, findings[-1].problem)
     scoring = score_edition(edition, used, countries, progress)

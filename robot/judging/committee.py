@@ -38,7 +38,7 @@ def findings(edition: Edition, books: list[Book], flags: list[Finding], attendan
         problems = [*_clock(book, edition), *_conduct(book, edition)]
         if _unusual(len(missed[book.station]), book, usual_missed):
             last = book.active[-1].minute
-            later = sum(line.minute > last for line in missed[book.station])
+            later = sum(line.minute > last >= edition.start for line in missed[book.station])
             code = "log-cut-short" if 2 * later > len(missed[book.station]) else "log-lacks-contacts"
             problems.append(warning(code, count=len(missed[book.station]), time=hhmm(last, ":")))
         if _unusual(miscopied[book], book, usual_miscopied):

@@ -50,7 +50,7 @@ class Rulings(Struct):
 class Claim(NamedTuple):
     """What a log lays claim to, for telling which logs stand side by side and which replace each other."""
 
-    station: str
+    call: str
     checklog: bool
     parts: frozenset[str]
     cover: frozenset[str]
@@ -88,7 +88,7 @@ class Entrant:
             cover = {(edition.slot(q.band, q.mode, q.minute).part, q.band) for q in self.log.qsos if q.placed}
         parts = {part for category in self.categories for part in category.parts or edition.parts}
         return Claim(
-            edition.aliases.get(self.call, self.call),
+            self.call,
             self.checklog,
             frozenset(parts or {part for part, _ in cover}),
             frozenset(f"{part}/{band}" for part, band in cover if band in edition.rules.bands),
@@ -102,10 +102,10 @@ def in_force(logs: Sequence[T], claim_of: Callable[[T], Claim]) -> list[T]:
         new = claim_of(log)
         kept = [
             (other, old)
-            for other, old in standing.get(new.station, [])
+            for other, old in standing.get(new.call, [])
             if old.checklog != new.checklog or not (old.cover & new.cover if new.checklog else old.parts & new.parts)
         ]
-        standing[new.station] = [*kept, (log, new)]
+        standing[new.call] = [*kept, (log, new)]
     result = []
     for _, versions in sorted(standing.items()):
         entered = [claim.cover for _, claim in versions if not claim.checklog]

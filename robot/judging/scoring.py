@@ -111,20 +111,16 @@ def _set_aside(book: Book, lines: list[Line], why: str) -> None:
 
 
 def _by_station(books: list[Book], edition: Edition) -> dict[str, list[Line]]:
-    """Each station's lines. Where it has several logs, each band of each part is taken from one of them."""
-    by_station: dict[str, list[Book]] = defaultdict(list)
+    """Each station's lines. Where one call has several logs, each band of each part is taken from one of them."""
+    by_call: dict[str, list[Book]] = defaultdict(list)
     for book in books:
-        by_station[book.station].append(book)
-    logs = {}
-    for station, own in by_station.items():
-        if len(own) == 1:
-            logs[station] = own[0].active
-            continue
+        by_call[book.entrant.call].append(book)
 
-        def right_to(book: Book, part: str) -> tuple[bool, bool]:
-            entered = any(part in (category.parts or edition.parts) for category in book.entrant.categories)
-            return not book.entrant.checklog, entered
+    def right_to(book: Book, part: str) -> tuple[bool, bool]:
+        entered = any(part in (category.parts or edition.parts) for category in book.entrant.categories)
+        return not book.entrant.checklog, entered
 
+    for own in (own for own in by_call.values() if len(own) > 1):
         owners: dict[tuple[str, str], Book] = {}
         for book in own:
             for part, band in {(line.slot.part, line.slot.band) for line in book.active}:
@@ -134,7 +130,10 @@ def _by_station(books: list[Book], edition: Edition) -> dict[str, list[Line]]:
             _set_aside(
                 book, [line for line in book.active if owners[line.slot.part, line.slot.band] is not book], "other-log"
             )
-        logs[station] = sorted((line for book in own for line in book.active), key=attrgetter("minute"))
+    logs: dict[str, list[Line]] = {}
+    for book in books:
+        earlier = logs.get(book.station)
+        logs[book.station] = sorted(earlier + book.active, key=attrgetter("minute")) if earlier else book.active
     return logs
 
 

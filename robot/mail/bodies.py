@@ -6,8 +6,9 @@ from html import unescape
 _TAG = re.compile(r"<(/?)([a-zA-Z!][^\s<>/]*)([^<>]*)>")
 _BREAKS = {"br", "p", "div", "tr", "li", "pre", "table", "blockquote", "hr", "h1", "h2", "h3"}
 _QUOTE_BEGINS = re.compile(
-    r"^ *(?:-{2,} *(?:Original Message|Wiadomość oryginalna|Oryginalna wiadomość|Ursprüngliche Nachricht)"
-    r"|(?:From|Od|Von|От): .*\n(?:.*\n){0,2}? *(?:Sent|Wysłan[eo]|Gesendet|Date|Data|To|Do):"
+    r"^ *(?:-{2,} *(?:Original Message|Wiadomość oryginalna|Oryginalna wiadomość|Ursprüngliche Nachricht|Původní)"
+    r"|(?:From|Od|Von|От|Da|De|Feladó|Nadawca): .*\n(?:.*\n){0,2}? *"
+    r"(?:Sent|Wysłan[eo]|Gesendet|Inviato|Envoyé|Enviado|Date|Data|To|Do|Komu|Címzett|Adresat) ?:"
     r"|(?:On|W dniu|Dnia|Am) .{5,200}(?:wrote|pisze|napisał.{0,3}|schrieb.{0,80}): *\n(?!\s{0,20}>))",
     re.I | re.M,
 )

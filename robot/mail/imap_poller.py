@@ -82,6 +82,10 @@ class Poller:
         with logged_in(self.account, self.settings) as client:
             spam, missing = folders(client, self.account)
             selected = ""
+            seen_before = any(journal.recall(db, self._key(folder)) for folder in spam)
+            for folder in (*missing, *(folder for folder in spam if spam[folder] and seen_before)):
+                # A folder that appears later holds no mail from before the first run.
+                journal.remember_once(db, self._key(folder), {"validity": None})
             # Across folders by time of arrival, so that a corrected log follows the one it corrects.
             for mail in heapq.merge(*[self._waiting(client, db, folder) for folder in spam]):
                 if stopping():

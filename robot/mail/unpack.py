@@ -6,17 +6,19 @@ import logging
 import re
 import zipfile
 import zlib
+from dataclasses import dataclass, field
 from email.message import Message
-from typing import NamedTuple
+from functools import cached_property
 
 from tnefparse import TNEF
 
 from robot.cabrillo.encoding import foreign_format
-from robot.cabrillo.reader import header_call
+from robot.cabrillo.log import Log
+from robot.cabrillo.reader import LogReader, header_call
 from robot.cabrillo.sheet import MAX_LINES, Sheet, read_sheet, split_logs
 from robot.mail import bodies, mime
 from robot.mail.mime import OverLimit
-from robot.problems import Problem, error
+from robot.problems import Problem, error, listed, warning
 
 MAX_DEPTH = 12
 MAX_UNPACKED_BYTES = 50_000_000
@@ -40,11 +42,32 @@ logging.getLogger("tnef-decode").setLevel(logging.CRITICAL)
 logging.getLogger("tnefparse").setLevel(logging.CRITICAL)
 
 
-class Found(NamedTuple):
+@dataclass
+class Found:
     # None for a log pasted into the text.
     name: str | None
     data: bytes
     sheet: Sheet
+    # About how it came, for its receipt.
+    remarks: list[Problem] = field(default_factory=list)
+
+    @cached_property
+    def log(self) -> Log:
+        return LogReader().read(self.sheet)
+
+    @cached_property
+    def moments(self) -> set[tuple[int, str]]:
+        return {(qso.minute, qso.call) for qso in self.log.qsos}
+
+
+def _same_log(copy: Found, original: Found) -> bool:
+    """By the contacts, since one call may well send a log for each part or each round."""
+    calls = header_call(copy.sheet), header_call(original.sheet)
+    if all(calls) and calls[0] != calls[1]:
+        return False
+    minutes = [{minute for minute, _ in found.moments} for found in (copy, original)]
+    same_call = copy.log.call in ("", original.log.call)
+    return copy.data == original.data or (same_call and 2 * len(minutes[0] & minutes[1]) >= min(map(len, minutes)))
 
 
 class Unpacker:
@@ -53,6 +76,8 @@ class Unpacker:
         # Why something that may have been meant as a log is not one.
         self.obstacles: list[Problem] = []
         self.other_files: list[tuple[str, bytes]] = []
+        # The names of documents and archives that may hide another log.
+        self.unread: list[str] = []
         self.texts: list[str] = []
         self.digest = hashlib.sha256()
         self._parts = self._bytes = self._contacts = 0
@@ -66,6 +91,8 @@ class Unpacker:
         if not self.logs and any(_CLOUD.search(text) for text in self.texts):
             self.obstacles.append(error("cloud-link"))
         self._drop_copies()
+        for found in self.logs[:1] if self.unread else ():
+            found.remarks.append(warning("attachment-unread", names=listed(self.unread)))
 
     def open_file(self, name: str | None, data: bytes) -> None:
         try:
@@ -78,20 +105,25 @@ class Unpacker:
         self.logs, self.obstacles = [], [error(code, None, **LIMITS)]
 
     def _drop_copies(self) -> None:
-        """People send one log twice: attached and pasted, or as Cabrillo and as ADIF."""
+        """People send one log twice: attached and pasted, in two formats, or above its old version. The first wins."""
 
-        def rank(found: Found) -> tuple[bool, bool, bool]:
+        def rank(found: Found) -> tuple[bool, ...]:
+            spare = re.search(r"(\.(bak|old)|~)$", found.name or "", re.I)
             return (
-                bool(found.sheet.contacts or found.sheet.records),
-                found.sheet.format == "cabrillo",
-                found.name is not None,
+                not (found.sheet.contacts or found.sheet.records),
+                found.sheet.format != "cabrillo",
+                found.name is None,
+                bool(spare),
             )
 
-        def is_copy(found: Found) -> bool:
-            call = header_call(found.sheet)
-            return any(rank(other) > rank(found) and call in ("", header_call(other.sheet)) for other in self.logs)
-
-        self.logs = list({found.data: found for found in self.logs if not is_copy(found)}.values())
+        kept: list[Found] = []
+        for found in sorted(self.logs, key=rank):
+            original = next((other for other in kept if _same_log(found, other)), None)
+            if not original:
+                kept.append(found)
+            elif found.moments - original.moments:
+                original.remarks.append(warning("other-version", used=original.name or "–", unused=found.name or "–"))
+        self.logs = [found for found in self.logs if any(found is other for other in kept)]
 
     def _spend(self, depth: int, size: int) -> None:
         self._parts += 1
@@ -168,6 +200,7 @@ class Unpacker:
             self._winmail(data, depth)
         elif kind:
             self.other_files.append((name or "", data))
+            self.unread += [name or kind] * (kind not in _PICTURES)
             if kind not in _PICTURES or len(data) > 100_000:  # a small picture is part of a signature
                 self.obstacles.append(error("wrong-format", format=kind))
         elif (
@@ -200,6 +233,10 @@ class Unpacker:
             if len(self.logs) > MAX_LOGS or self._contacts > 2 * MAX_LINES:
                 raise OverLimit("mail-too-complex")
 
+    def _damaged(self, name: str) -> None:
+        self.obstacles.append(error("archive-unreadable", name=name))
+        self.unread.append(name)
+
     def _room(self) -> int:
         return MAX_UNPACKED_BYTES - self._bytes + 1
 
@@ -220,14 +257,14 @@ class Unpacker:
                         content = packed.read(self._room())
                     self._file(mime.readable(re.split(r"[/\\]", member.filename)[-1]), content, depth + 1)
         except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError, ValueError, OverflowError):
-            self.obstacles.append(error("archive-unreadable", name=name))
+            self._damaged(name)
 
     def _gzip(self, name: str, data: bytes, depth: int) -> None:
         try:
             stream = zlib.decompressobj(wbits=31)
             content = stream.decompress(data, self._room())
         except zlib.error:
-            self.obstacles.append(error("archive-unreadable", name=name))
+            self._damaged(name)
             return
         self._file(name.removesuffix(".gz"), content, depth + 1)
 
@@ -237,7 +274,7 @@ class Unpacker:
             files = [(str(attachment.long_filename()), bytes(attachment.data)) for attachment in packed.attachments]
             body = packed.body
         except Exception:  # the library raises whatever its parser trips over
-            self.obstacles.append(error("archive-unreadable", name="winmail.dat"))
+            self._damaged("winmail.dat")
             return
         for name, content in files:
             self._file(mime.readable(name.encode(errors="replace").decode()), content, depth + 1)

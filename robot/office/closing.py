@@ -20,6 +20,7 @@ from robot.store.runs import Run, Scorecard
 
 # Results of an edition this long over when the robot first ran were surely published some other way.
 _OLD_NEWS_SECONDS = 7 * DAY
+_SETTLING_SECONDS = 600
 
 
 @dataclass
@@ -40,9 +41,9 @@ def score(desk: Desk, edition: Edition, progress: Progress = no_progress) -> Sco
         raise Refusal(f"{edition.contest.name} {edition.date} has no logs")
     entrants = [as_entrant(desk, edition, log, made) for log in progress(in_force, "Reading logs")]
     scoring = score_edition(edition, entrants, desk.countries, progress)
-    accepted = {log.version.station for log in in_force if log.version.ground == "committee"}
+    accepted = {log.version.call for log in in_force if log.version.ground == "committee"}
     for version in versions:
-        if version.status in ("checklog", "held") and version.station not in accepted:
+        if version.status in ("checklog", "held") and version.call not in accepted:
             flagged = (problem for problem in logs.problems(db, version.id) if problem.code == "dated-in-time")
             scoring.results.findings += [Finding(version.call, problem) for problem in flagged]
     cards = [
@@ -127,6 +128,22 @@ def changes(before: Results, after: Results) -> list[str]:
     ]
 
 
+def _committee_at_work(desk: Desk, edition: Edition) -> bool:
+    """Decisions come in batches, and each run is a mail to the organisers."""
+    last = decisions.last_change(desk.db, *key(edition))
+    return last is not None and abs(desk.clock() - last) < _SETTLING_SECONDS
+
+
+def last_reviewed(desk: Desk, edition: Edition) -> Run | None:
+    """What a rescore is compared with. The robot's own runs in between would hide the effect of decisions."""
+    asked = [
+        int(decision.value) for decision in decisions.standing(desk.db, *key(edition)) if decision.kind == "rescore"
+    ]
+    return runs.published(desk.db, *key(edition)) or (
+        runs.get(desk.db, asked[-1]) if asked else runs.first(desk.db, *key(edition))
+    )
+
+
 def due(desk: Desk, mail_read_until: float) -> list[tuple[str, Edition]]:
     """The editions to "score" or to "publish". Either waits until the mail from before its time is taken in."""
     work = []
@@ -137,6 +154,8 @@ def due(desk: Desk, mail_read_until: float) -> list[tuple[str, Edition]]:
         step, moment = "score", desk.deadline(edition)
         if run and is_current(desk, edition, run):
             step, moment = "publish", publication_time(desk, edition, run) or float("inf")
+        elif run and _committee_at_work(desk, edition):
+            continue
         # After downtime, late logs wait behind the timely ones. Taking them in first saves a second run.
         if moment <= mail_read_until and not inbox.waiting_from_before(desk.db, max(moment, mail_read_until - 1)):
             work.append((step, edition))

@@ -20,7 +20,13 @@ from robot.store.logs import Version
 _REMIND_SECONDS = 60 * DAY
 _DEADLINE_NEAR_SECONDS = 2 * DAY
 _MOST_ITEMS = 200
-_EVENTS = {"question": "questions", "bounce": "bounces", "undeliverable": "bounces", "capped": "health"}
+_EVENTS = {
+    "question": "questions",
+    "unanswered": "questions",
+    "bounce": "bounces",
+    "undeliverable": "bounces",
+    "capped": "health",
+}
 _SECTIONS = ("health", "held", "refused", "late", "questions", "bounces", "editions", "wanted", "replaced", "new")
 
 
@@ -62,7 +68,7 @@ def _arrivals(desk: Desk, fresh: list[Version], sections: dict[str, list[Item]])
         where = version.contest, version.date
         earlier = [
             v
-            for v in logs.of_edition(desk.db, *where, version.station)
+            for v in logs.of_edition(desk.db, *where, version.call)
             if v.id < version.id and v.status == version.status and v.parts == version.parts
         ]
         if earlier:
@@ -148,7 +154,7 @@ def _editions(desk: Desk, sections: dict[str, list[Item]]) -> None:
             named = Counter(
                 edition.aliases.get(call, call) for log in in_force for call in logs.worked(desk.db, log.version.id)
             )
-            sent = {log.version.station for log in in_force}
+            sent = {edition.aliases.get(log.version.call, log.version.call) for log in in_force}
             wanted = [
                 f"{call} ({count})"
                 for call, count in sorted(named.items(), key=lambda n: (-n[1], n[0]))

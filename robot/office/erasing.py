@@ -21,6 +21,8 @@ class Erased:
     received: int
     sent: int
     compacted: bool
+    # Other calls whose logs came from the same address, and keep it.
+    sharing: list[str]
 
 
 def _anonymous(desk: Desk, version: Version) -> bytes:
@@ -50,10 +52,15 @@ def erase(desk: Desk, call: str, addresses: set[str], reason: str) -> Erased:
         # An organiser's address is in every digest, and is not this entrant's alone.
         known = {version.email for version in versions if version.email} - set(desk.settings.robot.organisers)
         addresses = ({address.lower() for address in addresses} | known) - desk.settings.addresses
-        for version in [*versions, *logs.refused_from(db, addresses)]:
+        others = [version for version in logs.sent_from(db, addresses) if version.base_call != call]
+        # A refused log from the same address is most likely theirs, under a mistyped or missing call.
+        mistyped = [version for version in others if version.ground == "refused"]
+        for version in (*versions, *mistyped):
             erasure.blank_log(db, version.id, _anonymous(desk, version), Hints(version.call, version.category))
         calls = {call, *(version.call for version in versions)}
-        received, sent = erasure.blank_mail(db, {version.inbox_id for version in versions}, addresses, calls)
+        received, sent = erasure.blank_mail(
+            db, {version.inbox_id for version in (*versions, *mistyped)}, addresses, calls
+        )
         record(desk, ("", ""), "erase", reason, call)
     outgoing = desk.settings.file.outgoing
     if outgoing and outgoing.maildir:
@@ -61,4 +68,5 @@ def erase(desk: Desk, call: str, addresses: set[str], reason: str) -> Erased:
         for copy in desk.settings.path(outgoing.maildir).glob("*/*"):
             if copy.name.partition(":")[0] in names:
                 copy.unlink()
-    return Erased(len(versions), received, len(sent), compact(db))
+    sharing = sorted({version.call for version in others if version.ground != "refused"})
+    return Erased(len(versions) + len(mistyped), received, len(sent), compact(db), sharing)

@@ -1,5 +1,6 @@
 """Decides what becomes of one checked log, and stores it. Runs inside the caller's transaction."""
 
+import json
 import re
 import secrets
 from dataclasses import dataclass, field
@@ -36,6 +37,8 @@ class Receipt:
     deadline: float | None = None
     # The logs in force that this one replaced, or tried to.
     rivals: list[Standing] = field(default_factory=list)
+    # The call's other logs, which stay in force beside this one.
+    beside: list[Standing] = field(default_factory=list)
     # Why it is held or is a check log: no-proof, late-replacement, free-form, late, declared; else "".
     why: str = ""
     # What must not be overlooked, shown first.
@@ -67,7 +70,7 @@ def decide(desk: Desk, version: Version, checked: Checked, proof: Proof) -> Rece
     if not edition or receipt.deadline is None or not checked.accepted:
         version.status, version.ground = "refused", "refused"
         return receipt
-    versions = logs.of_edition(desk.db, *key(edition), version.station)
+    versions = logs.of_edition(desk.db, *key(edition), version.call)
     made = decisions.standing(desk.db, *key(edition))
     before = work_out(versions, made, receipt.deadline)
     after = work_out([*versions, version], made, receipt.deadline)
@@ -84,7 +87,11 @@ def decide(desk: Desk, version: Version, checked: Checked, proof: Proof) -> Rece
         version.status, receipt.why = "held", "late-replacement"
     elif version.checklog or late:
         version.status, receipt.why = "checklog", "declared" if version.checklog else "late"
+    if version.status != "held":
+        receipt.beside = [log for log in before if log.version.id in kept]
     if not version.ground:
+        # If the committee undoes its acceptance of a log, what was sent on the strength of it goes too.
+        version.decision_id = next((old.decision_id for old in proven if old.id not in kept), None)
         version.token = next((old.token for old in proven if old.token), "") or new_token()
     receipt.alerts = _alerts(desk, receipt, edition, proof, late)
     return receipt
@@ -96,6 +103,11 @@ def _alerts(desk: Desk, receipt: Receipt, edition: Edition, proof: Proof, late: 
     most = max((log.version.qsos for log in receipt.rivals), default=0)
     if version.status != "held" and receipt.why != "declared" and version.qsos < _FAR_FEWER * most:
         alerts.append(warning("far-fewer", count=version.qsos, before=most))
+    if receipt.why in ("declared", "late") and any(not log.checklog for log in receipt.beside):
+        alerts.append(note("entry-stands"))
+    replaced = [log.claim.cover for log in receipt.rivals if version.status == "accepted"]
+    if dropped := {band.rpartition("/")[2] for cover in replaced for band in cover - set(json.loads(version.cover))}:
+        alerts.append(warning("bands-dropped", bands=", ".join(sorted(dropped))))
     if late and proof.dated is not None and proof.dated < (receipt.deadline or 0):
         alerts.append(note("dated-in-time"))
     if desk.clock() < edition.start * 60:

@@ -99,7 +99,9 @@ def _contest_for(sheet: Sheet, contests: list[Contest], hints: Hints) -> Contest
 
 def examine(desk: Desk, found: Found, contests: list[Contest], hints: Hints) -> Examined:
     contest = _contest_for(found.sheet, contests, hints)
-    return Examined(found, contest, hints, advise(read_entrant(found.sheet, contest, hints), hints, desk.countries))
+    entrant = read_entrant(found.sheet, contest, hints)
+    entrant.problems += found.remarks
+    return Examined(found, contest, hints, advise(entrant, hints, desk.countries))
 
 
 def _file(
@@ -226,6 +228,8 @@ def _no_log(
         return
     if thread is None or (arrival.details().spam_folder and not call_in(letter.subject)):
         log.info("mail %d holds no log and gets no answer (%s)", arrival.id, letter.silence or "spam folder")
+        if letter.silence != "own-mail" and (contents.unread or (contents.obstacles and call_in(letter.subject))):
+            journal.record(db, now, "unanswered", arrival.id, letter.sender, letter.subject)
         return
     forwards = (
         journal.count_since(db, "question", now - DAY),

@@ -48,7 +48,7 @@ def _send(desk: Desk, kind: str, address: str, draft: Draft, contest: str = "", 
 
 def _about(desk: Desk, receipt: Receipt, language: str) -> str:
     edition = receipt.checked.entrant.edition
-    known = edition and edition.holds(receipt.checked.entrant.minutes)
+    known = edition and (receipt.version.decision_id or edition.holds(receipt.checked.entrant.minutes))
     return edition_title(edition, desk.templates.words(language)) if edition and known else ""
 
 
@@ -78,10 +78,11 @@ def send_receipt(desk: Desk, receipt: Receipt, thread: Sequence[str]) -> None:
 def tell_earlier_senders(desk: Desk, receipt: Receipt, answered: bool) -> None:
     """`answered` says that the new log's sender gets a reply, which then needs no notice beside it."""
     version = receipt.version
-    for address, old in {log.version.email: log.version for log in receipt.rivals}.items():
+    for address, earlier in {earlier.version.email: earlier for earlier in (*receipt.beside, *receipt.rivals)}.items():
         if address == version.email and answered:
             continue
-        outcome = "held" if version.status == "held" else "added" if receipt.why == "declared" else "replaced"
+        old = earlier.version
+        outcome = "held" if version.status == "held" else "added" if earlier in receipt.beside else "replaced"
         about = _about(desk, receipt, old.language)
         subject = desk.templates.words(old.language)(f"mail.subject-notice-{outcome}", call=old.call) + f" – {about}"
         values = {"outcome": outcome, "old": old, "version": version, "about": about, "alerts": receipt.alerts}

@@ -7,8 +7,8 @@ from robot.judging.entrant import CATEGORY_ERRORS, Hints, read_entrant
 from robot.mail.compose import Draft
 from robot.office import filing
 from robot.office.desk import Desk, key
-from robot.office.replies import may_write_to, send_receipt
-from robot.office.standing import Standing, new_version, read_stored, standing, withdrawn
+from robot.office.replies import may_write_to, send_receipt, tell_earlier_senders
+from robot.office.standing import Standing, new_version, read_stored, standing, withdrawn, work_out
 from robot.problems import Refusal, SetupError
 from robot.render.tables import edition_title
 from robot.render.words import Words
@@ -155,7 +155,7 @@ def _admissible(data: bytes, contest: Contest, edition: Edition | None, hints: H
         options = {
             "no-call": "--call",
             **dict.fromkeys(CATEGORY_ERRORS, "--category"),
-            **dict.fromkeys(_FORGIVABLE, "--date"),
+            **dict.fromkeys(_FORGIVABLE, "--contest and --date"),
         }
         raise Refusal(
             " ".join(
@@ -170,14 +170,20 @@ def _admit(
 ) -> tuple[Decision, filing.Receipt]:
     edition = checked.entrant.edition
     assert edition
+    before = standing(desk, edition)
     decision = record(desk, key(edition), kind, reason, version.call, value=version.category)
     version.decision_id, version.token = decision.id, filing.new_token()
     receipt = filing.Receipt(version, checked, desk.deadline(edition))
-    late = version.received >= desk.deadline(edition) and version.ground != "committee"
-    if version.checklog or late:
+    versions, made = logs.of_edition(desk.db, *key(edition), version.call), decisions.standing(desk.db, *key(edition))
+    after = {log.version.id: log for log in work_out([*versions, version], made, desk.deadline(edition))}
+    receipt.rivals = [log for log in before if log.version.call == version.call and log.version.id not in after]
+    if version.id not in after and not version.checklog:
+        version.status = "held"
+    elif version.checklog or after[version.id].claim.checklog:
         version.status, receipt.why = "checklog", "declared" if version.checklog else "late"
     if kind == "accept":
         send_receipt(desk, receipt, [])
+        tell_earlier_senders(desk, receipt, answered=True)
     filing.store(desk, receipt, hints, data)
     return decision, receipt
 
@@ -232,7 +238,7 @@ def import_file(
             version = new_version(
                 entrant, contest.name, arrival, when, desk.clock(), email, desk.language_for(entrant.call)
             )
-            version.ground, version.quiet = "committee" if received is None else "", True
+            version.ground = "committee" if received is None else ""
             made.append((_admit(desk, "import", checked, version, hints, piece, reason)[0], version))
     return made
 
@@ -245,11 +251,12 @@ def resend_token(desk: Desk, edition: Edition, target: str, address: str, reason
         if not may_write_to(desk, address):
             raise Refusal(f"there is no address to write to for {version.call}; give --to")
         token = version.token if version.token and address == version.email else filing.new_token()
-        logs.set_contact(desk.db, version.id, address, token)
         t = desk.templates.words(version.language)
         values = {"call": version.call, "about": edition_title(edition, t), "token": token}
         draft = Draft(
             t("mail.subject-token", **values), desk.templates.render("mail/token.txt", version.language, values)
         )
-        outbox.add(desk.db, desk.prepare("token", address, draft, version.contest, version.call), desk.clock())
+        mail = desk.prepare("token", address, draft, version.contest, version.call)
+        outbox.add(desk.db, mail, desk.clock())
+        logs.set_contact(desk.db, version.id, address, token, mail.message_id)
         return record(desk, key(edition), "token", reason, version.call, version.id)

@@ -43,7 +43,6 @@ def new_version(
         date=edition.date.isoformat() if edition else "",
         call=entrant.call,
         base_call=base_call(entrant.call),
-        station=claim.station,
         category=entrant.category,
         checklog=entrant.checklog,
         parts=json.dumps(sorted(claim.parts)),
@@ -73,7 +72,7 @@ def work_out(versions: list[Version], made: list[Decision], deadline: float) -> 
     gone, standing_ids = withdrawn(made), {decision.id for decision in made}
     categories = {decision.log_id: decision.value for decision in made if decision.kind == "category"}
     demoted = {decision.call for decision in made if decision.kind == "checklog"}
-    by_station: dict[str, list[Standing]] = defaultdict(list)
+    by_call: dict[str, list[Standing]] = defaultdict(list)
     for version in versions:
         if version.id in gone or version.ground not in ("", "committee"):
             continue
@@ -82,12 +81,12 @@ def work_out(versions: list[Version], made: list[Decision], deadline: float) -> 
         declared = version.checklog and version.id not in categories
         late = version.received >= deadline and version.ground != "committee"
         claim = Claim(
-            version.station,
+            version.call,
             declared or late,
             frozenset(json.loads(version.parts)),
             frozenset(json.loads(version.cover)),
         )
-        earlier = by_station[version.station]
+        earlier = by_call[version.call]
         if (
             late
             and not declared
@@ -96,11 +95,11 @@ def work_out(versions: list[Version], made: list[Decision], deadline: float) -> 
             continue  # a late replacement: the log that came on time stands
         category = categories.get(version.id, version.category)
         earlier.append(Standing(version, claim, category, claim.checklog or version.call in demoted))
-    return in_force([each for station in by_station.values() for each in station], lambda each: each.claim)
+    return in_force([each for own in by_call.values() for each in own], lambda each: each.claim)
 
 
-def standing(desk: Desk, edition: Edition, station: str | None = None) -> list[Standing]:
-    versions = logs.of_edition(desk.db, *key(edition), station)
+def standing(desk: Desk, edition: Edition) -> list[Standing]:
+    versions = logs.of_edition(desk.db, *key(edition))
     return work_out(versions, decisions.standing(desk.db, *key(edition)), desk.deadline(edition))
 
 

@@ -11,7 +11,7 @@ from robot.rules.schema import Category, Rules
 
 CHECKLOG = "CHECKLOG"
 _SPELLINGS = {
-    "operator": {"SINGLE-OP": "SINGLE|SO|SOAB|SOSB", "MULTI-OP": "MULTI|MO|MS|MM"},
+    "operator": {"SINGLE-OP": "SINGLE|SO|SOAB|SOSB", "MULTI-OP": "MULTI|MO|MS|MM|MOST"},
     "band": {"ALL": "ALL|SOAB", **{b.upper(): b.upper().replace("M", " ?M").replace("C ?M", " ?CM") for b in BANDS}},
     "power": {"HIGH": "HIGH|HP", "LOW": "LOW|LP", "QRP": "QRPP?"},
     "mode": {
@@ -23,7 +23,7 @@ _SPELLINGS = {
         "DIGI": "DIGI|DIGITAL|DG|PSK|PSK63",
     },
     "transmitter": {
-        "ONE": "ONE|MULTI SINGLE|MS",
+        "ONE": "ONE|MULTI SINGLE|MS|MOST",
         "TWO": "TWO",
         "LIMITED": "LIMITED",
         "UNLIMITED": "UNLIMITED|MULTI MULTI|MM",
@@ -32,6 +32,7 @@ _SPELLINGS = {
 }
 HEADER_VALUES = {trait: list(values) for trait, values in _SPELLINGS.items()}
 _TRAITS = (*_SPELLINGS, "overlay", "station")
+_BARE_BAND = re.compile(r"(?:\b|(?<=SO)|(?<=SB))(160|80|40|20|15|10)\b(?! ?W| ?M\b)")
 _ANNOUNCES = re.compile(r"[CK]AT(EGOR\w*)?|GR(UPA|OUP)?|CLASS")
 
 
@@ -71,7 +72,7 @@ def _named_in(text: str, rules: Rules, strict: bool) -> tuple[list[Category], st
             # A lone letter may be a word: "a", or the Polish "i" of "CW i SSB".
             announced = (at and _ANNOUNCES.fullmatch(words[at - 1])) or f"({name})" in text.upper()
             if len(name) == 1 and not announced:
-                amid = name in "AIOUWZ" and 0 < at < len(words) - 1
+                amid = name in "IOUWZ" and 0 < at < len(words) - 1
                 if amid or (strict and not re.search(rf"(?<!\S){name}\s*$", text)):
                     continue
             found.append(category)
@@ -87,13 +88,11 @@ def _traits(tags: dict[str, str], rules: Rules) -> dict[str, list[str]]:
     traits: dict[str, list[str]] = {}
     for trait in _TRAITS:
         own = tags.get(f"CATEGORY-{trait.upper()}", "")
-        if trait == "band":
-            own = re.sub(r"\b(160|80|40|20|15|10)\b", r"\1M", own)
         for text in (own, " ".join(tags.values())):
             if trait not in _SPELLINGS:
                 traits[trait] = [own.strip().upper()]
                 break
-            words = " ".join(_words(text))
+            words = " ".join(_BARE_BAND.sub(r" \1M", " ".join(_words(text))).split())
             found = [value for value, spelt in _SPELLINGS[trait].items() if re.search(rf"\b({spelt})\b", words)]
             if trait == "power" and not found and (watts := _watts(text, bare=text is own)) is not None:
                 found = ["QRP" if watts <= 5 else "LOW" if watts <= 100 else "HIGH"]
@@ -109,6 +108,7 @@ def _traits(tags: dict[str, str], rules: Rules) -> dict[str, list[str]]:
 
 
 def _watts(text: str, bare: bool) -> float | None:
+    text = re.sub(r"(?<=[1-9])[ ,.](?=[0-9]00\b|[0-9]00W)", "", text.upper())
     found = re.search(r"\b([0-9]{1,5}(?:[.,][0-9]{1,3})?) *(K?)" + ("(W|$)" if bare else r"W(AT\w*)?\b"), text.upper())
     return float(found[1].replace(",", ".")) * (1000 if found[2] else 1) if found else None
 
@@ -130,7 +130,9 @@ def _overlap(a: Category, b: Category) -> bool:
 def choose(sheet: Sheet, rules: Rules, chosen: str = "", subject: str = "", listener_id: bool = False) -> Choice:
     """`chosen` comes from the upload form or the committee, and outranks the header. The subject is a last resort."""
     tags = {
-        tag: " ".join(values) for tag, values in sheet.headers.items() if tag.removeprefix("X-").startswith("CATEGORY")
+        tag: " ".join(dict.fromkeys(values))
+        for tag, values in sheet.headers.items()
+        if tag.removeprefix("X-").startswith("CATEGORY")
     }
     tags = {"CATEGORY": chosen} if chosen else {tag: text[:300] for tag, text in tags.items() if text.strip()}
     line = None if chosen else next((sheet.header_lines[tag] for tag in tags), None)
@@ -163,6 +165,8 @@ def _from_tags(tags: dict[str, str], rules: Rules, line: int | None) -> Choice:
         # A word such as CW or QRP in its own 3.0 tag is only part of the answer where the 3.0 tags give one.
         if not named or (tag != "CATEGORY" and _is_standard(tags[tag]) and _fitting(_traits(tags, rules), rules)):
             continue
+        if len(named) == 1 and named[0].bands and len(_traits({tag: tags[tag]}, rules)["band"]) > 1:
+            break  # as in SOSB-80/40: the second band has no name of its own
         names = " ".join(category.name for category in named)
         problems = [warning("zero-in-category", line, found=misspelt, category=names)] if misspelt else []
         if not misspelt and (tag.removeprefix("X-") != "CATEGORY" or squeeze(tags[tag]) != squeeze(names)):

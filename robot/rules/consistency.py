@@ -67,6 +67,7 @@ def _exchange(rules: Rules) -> Iterator[str]:
     yield from _repeated("exchange", names)
     for n, field in enumerate(rules.exchange, 1):
         yield from _unknown(f"exchange[{n}].unless", [field.unless], names)
+        yield from _unknown(f"exchange[{n}].replaced_by", [field.replaced_by], names)
 
 
 def _groups(rules: Rules) -> Iterator[str]:

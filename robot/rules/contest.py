@@ -104,10 +104,18 @@ class Contest:
     def reader(self, rules: Rules) -> LogReader:
         if id(rules) not in self._readers:
             fields = tuple(
-                Field(f.name, f.kind, frozenset(f.values), f.optional, f.unless,
-                      f.maximum or _CQ_ZONES * (f.kind == "zone"), f.compare)
+                Field(
+                    f.name,
+                    f.kind,
+                    frozenset(f.values),
+                    f.optional,
+                    f.unless,
+                    f.maximum or _CQ_ZONES * (f.kind == "zone"),
+                    f.compare,
+                    f.replaced_by,
+                )
                 for f in rules.exchange
-            )  # fmt: skip
+            )
             only = [choices[0] if len(choices) == 1 else "" for choices in (rules.bands, rules.modes)]
             self._readers[id(rules)] = LogReader(fields, self._is_contest_day, *only)
         return self._readers[id(rules)]

@@ -48,6 +48,8 @@ class Formula:
 
         match node:
             case ast.Constant(value=int() | float() as number):
+                if not 0 <= number < 10**9 or isinstance(number, bool):
+                    raise ValueError(f"{number} is not a usable number")
                 return Fraction(str(number))
             case ast.Name(id=name):
                 if name not in values:

@@ -70,7 +70,11 @@ def load_contest(name: str, folder: Path = Path()) -> Contest:
 
 def _checked(raw: dict[str, Any]) -> tuple[Rules | None, list[str]]:
     rules, faults = validate(Rules, raw)
-    return rules, faults + (faults_in(rules) if rules else [])
+    # A key that was wrong has been left out, and must not be called missing as well.
+    wrong = {fault.partition(":")[0] for fault in faults}
+    return rules, faults + [
+        fault for fault in (faults_in(rules) if rules else []) if fault.partition(":")[0] not in wrong
+    ]
 
 
 def build_contest(name: str, raw: dict[str, Any]) -> Contest:

@@ -85,6 +85,7 @@ class ExchangeField(Table):
     values: OneOrMore[Upper] = []
     optional: bool = False
     unless: str = ""
+    replaced_by: str = ""
     maximum: Count = 0
     compare: bool = True
 

@@ -21,6 +21,14 @@ class Station(Struct, frozen=True, gc=False):
     groups: frozenset[str]
 
 
+def _as_call(name: str) -> str:
+    """Most listeners' ids begin with their country's prefix. The Dutch, British and German ones do not."""
+    if is_call(name):
+        return name
+    letters = re.sub("[-/0-9].*", "", name)
+    return {"NL": "PA", "BRS": "G", "RS": "G", "DE": "DL"}.get(letters, name.partition("-")[0])
+
+
 def group_calls(group: Group, year: int) -> list[str]:
     return [YEAR_IN_CALL.sub(lambda found: str(year - int(found[1] or 0)), call) for call in group.calls]
 
@@ -43,9 +51,7 @@ class Stations(dict[str, Station]):
             self._groups.append((name, set(group_calls(group, year)), dxcc, set(group.suffixes)))
 
     def __missing__(self, call: str) -> Station:
-        where = (
-            self._countries.locate(call if is_call(call) else call.partition("-")[0]) if self._by_country else NOWHERE
-        )
+        where = self._countries.locate(_as_call(call)) if self._by_country else NOWHERE
         endings = suffixes(call) if "/" in call else []
         groups = frozenset(
             name

@@ -3,7 +3,7 @@
 from msgspec import Struct, structs
 from sqlite_utils import Database
 
-from robot.store.database import insert, select
+from robot.store.database import insert, scalar, select
 
 
 class Decision(Struct, kw_only=True):
@@ -39,6 +39,12 @@ def standing(db: Database, contest: str, date: str) -> list[Decision]:
         contest,
         date,
     )
+
+
+def last_change(db: Database, contest: str, date: str) -> float | None:
+    sql = "SELECT max(coalesce(undone, made)) FROM decisions WHERE contest = ? AND date = ? AND kind != 'hold'"
+    found: float | None = scalar(db, sql, contest, date)
+    return found
 
 
 def history(db: Database) -> list[Decision]:

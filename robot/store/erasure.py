@@ -1,6 +1,7 @@
 """Removes an entrant's personal data from every table. Rows stay, so that nothing which points to them breaks."""
 
 import json
+import re
 
 import msgspec
 from sqlite_utils import Database
@@ -20,24 +21,41 @@ def blank_log(db: Database, log_id: int, data: bytes, hints: Hints) -> None:
     db.table("logs").update(log_id, changes)
 
 
+def _naming(db: Database, table: str, address: str) -> set[int]:
+    """Bounces, digests and forwarded questions carry the address too. Soft line breaks may split it."""
+    whole = re.compile(rb"(?<![\w.+'-])" + re.escape(address.encode()) + rb"(?![\w-]|\.\w)", re.I)
+    holds = "instr(lower(replace(CAST(raw AS TEXT), '=' || char(13, 10), '')), ?)"
+    rows = db.execute(f"SELECT id, raw FROM {table} WHERE {holds}", [address])
+    return {row for row, raw in rows if whole.search(raw.replace(b"=\r\n", b""))}
+
+
 def blank_mail(db: Database, arrivals: set[int], addresses: set[str], calls: set[str]) -> tuple[int, list[str]]:
-    """Returns how many received mails were blanked, and the Message-IDs of the sent ones."""
-    arrivals = set(arrivals)
-    sent: dict[int, str] = {}
-    listed = "(SELECT value FROM json_each(?))"
-    sent.update(db.execute(f"SELECT id, message_id FROM outbox WHERE call IN {listed}", [json.dumps(sorted(calls))]))
+    """Returns how many received mails were blanked, and the Message-IDs of the sent ones.
+
+    Mail about another entrant's log is left alone, even where the two share an address.
+    """
+
+    def ids(sql: str, *values: str) -> set[int]:
+        return {row[0] for row in db.execute(sql, values)}
+
+    listed, own = "(SELECT value FROM json_each(?))", json.dumps(sorted(calls))
+    received, sent = set[int](), set[int]()
     for address in addresses:
-        # Bounces, digests and forwarded questions carry the address too. Soft line breaks may split it.
-        holds = "instr(lower(replace(CAST(raw AS TEXT), '=' || char(13, 10), '')), :address)"
-        sql = f"SELECT id FROM inbox JOIN inbox_data USING (id) WHERE state != 'new' AND (sender = :address OR {holds})"
-        arrivals.update(row[0] for row in db.execute(sql, {"address": address}))
-        sql = f"SELECT id, message_id FROM outbox WHERE recipient = :address OR {holds}"
-        sent.update(db.execute(sql, {"address": address}))
+        received |= _naming(db, "inbox_data", address) | ids("SELECT id FROM inbox WHERE sender = ?", address)
+        sent |= _naming(db, "outbox", address)
         db.execute("UPDATE events SET who = '', detail = '' WHERE who = ?1 OR instr(lower(detail), ?1)", [address])
+    received -= ids("SELECT inbox_id FROM logs") | ids("SELECT id FROM inbox WHERE state = 'new'")
+    arrivals = arrivals | received
+    sent -= ids("SELECT id FROM outbox WHERE call IN (SELECT call FROM logs WHERE email != '' AND ground != 'refused')")
+    sent |= ids(f"SELECT id FROM outbox WHERE call IN {listed}", own)
     # The fingerprint stays, so that a rescan of the mailbox does not bring the mail back.
-    ids = json.dumps(sorted(arrivals))
-    db.execute(f"UPDATE inbox SET state = 'erased', sender = '', envelope = ? WHERE id IN {listed}", [b"{}", ids])
-    db.execute(f"UPDATE inbox_data SET raw = x'' WHERE id IN {listed}", [ids])
+    db.execute(
+        f"UPDATE inbox SET state = 'erased', sender = '', envelope = ? WHERE id IN {listed}",
+        [b"{}", json.dumps(sorted(arrivals))],
+    )
+    db.execute(f"UPDATE inbox_data SET raw = x'' WHERE id IN {listed}", [json.dumps(sorted(arrivals))])
     blank = "state = 'erased', recipient = '', error = '', raw = x''"
-    db.execute(f"UPDATE outbox SET {blank} WHERE id IN {listed}", [json.dumps(sorted(sent))])
-    return len(arrivals), list(sent.values())
+    rows = db.execute(
+        f"UPDATE outbox SET {blank} WHERE id IN {listed} RETURNING message_id", [json.dumps(sorted(sent))]
+    )
+    return len(arrivals), [row[0] for row in rows]

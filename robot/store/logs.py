@@ -18,7 +18,6 @@ class Version(Struct, kw_only=True):
     date: str
     call: str
     base_call: str
-    station: str
     category: str
     checklog: bool
     # JSON lists, from the log's Claim.
@@ -52,11 +51,11 @@ def get(db: Database, log_id: int) -> Version | None:
     return next(iter(select(db, Version, f"{_SELECT} WHERE id = ?", log_id)), None)
 
 
-def of_edition(db: Database, contest: str, date: str, station: str | None = None) -> list[Version]:
-    if station is None:
+def of_edition(db: Database, contest: str, date: str, call: str | None = None) -> list[Version]:
+    if call is None:
         return select(db, Version, f"{_SELECT} WHERE contest = ? AND date = ? ORDER BY id", contest, date)
     return select(
-        db, Version, f"{_SELECT} WHERE contest = ? AND date = ? AND station = ? ORDER BY id", contest, date, station
+        db, Version, f"{_SELECT} WHERE contest = ? AND date = ? AND call = ? ORDER BY id", contest, date, call
     )
 
 
@@ -93,10 +92,10 @@ def worked(db: Database, log_id: int) -> list[str]:
     return str(scalar(db, "SELECT worked FROM logs WHERE id = ?", log_id)).split()
 
 
-def set_contact(db: Database, log_id: int, email: str, token: str) -> None:
-    db.table("logs").update(log_id, {"email": email, "token": token, "quiet": False})
+def set_contact(db: Database, log_id: int, email: str, token: str, reply_id: str) -> None:
+    """Without `reply_id`, a reply to the old confirmation would stand for the new token."""
+    db.table("logs").update(log_id, {"email": email, "token": token, "reply_id": reply_id, "quiet": False})
 
 
-def refused_from(db: Database, addresses: set[str]) -> list[Version]:
-    """Refused logs whose call could not be read, by who sent them."""
-    return [version for version in of_call(db, "") if version.email in addresses]
+def sent_from(db: Database, addresses: set[str]) -> list[Version]:
+    return [version for address in addresses for version in select(db, Version, f"{_SELECT} WHERE email = ?", address)]

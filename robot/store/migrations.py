@@ -29,14 +29,14 @@ def _first_schema(db: Database) -> None:
         CREATE TABLE logs (
             id INTEGER PRIMARY KEY, inbox_id INTEGER NOT NULL REFERENCES inbox,
             decision_id INTEGER REFERENCES decisions, contest TEXT NOT NULL, date TEXT NOT NULL,
-            call TEXT NOT NULL, base_call TEXT NOT NULL, station TEXT NOT NULL, category TEXT NOT NULL,
+            call TEXT NOT NULL, base_call TEXT NOT NULL, category TEXT NOT NULL,
             checklog INTEGER NOT NULL, parts TEXT NOT NULL, cover TEXT NOT NULL, qsos INTEGER NOT NULL,
             status TEXT NOT NULL, ground TEXT NOT NULL, received REAL NOT NULL, stored REAL NOT NULL,
             quiet INTEGER NOT NULL, email TEXT NOT NULL, language TEXT NOT NULL, token TEXT NOT NULL,
             reply_id TEXT NOT NULL, hints BLOB NOT NULL, problems BLOB NOT NULL, worked TEXT NOT NULL,
             data BLOB NOT NULL
         );
-        CREATE INDEX logs_edition ON logs (contest, date, station);
+        CREATE INDEX logs_edition ON logs (contest, date, call);
         CREATE INDEX logs_call ON logs (base_call);
         CREATE INDEX logs_stored ON logs (stored);
         CREATE INDEX logs_inbox ON logs (inbox_id);

@@ -89,6 +89,12 @@ def get(db: Database, run: int) -> Run:
     return select(db, Run, f"{_SELECT} WHERE id = ?", run)[0]
 
 
+def first(db: Database, contest: str, date: str) -> Run | None:
+    return next(
+        iter(select(db, Run, f"{_SELECT} WHERE contest = ? AND date = ? ORDER BY id LIMIT 1", contest, date)), None
+    )
+
+
 def latest(db: Database, contest: str, date: str) -> Run | None:
     return next(
         iter(select(db, Run, f"{_SELECT} WHERE contest = ? AND date = ? ORDER BY id DESC LIMIT 1", contest, date)), None

@@ -16,6 +16,7 @@ from robot.mail.mime import readable
 from robot.office import intake
 from robot.office.desk import Desk
 from robot.office.filing import Receipt
+from robot.office.replies import may_write_to
 from robot.problems import Problem, error
 from robot.store import inbox
 from robot.store.database import writing
@@ -105,7 +106,7 @@ class Upload(Site):
         if check_only:
             return unsent, [], 200
         envelope.sender = envelope.sender or examined[0].checked.entrant.log.email.lower()
-        if not EMAIL.fullmatch(envelope.sender):
+        if not (EMAIL.fullmatch(envelope.sender) and may_write_to(desk, envelope.sender)):
             return unsent, [error("upload-needs-email")], 400
         with desk.intake_lock:
             if (
