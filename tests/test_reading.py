@@ -354,6 +354,7 @@ def test_adif_exchanges_as_loggers_spread_them(name, fields, read):
     [
         ("Freq,Mode,Date,Time,Call,RST,Nr,Call,RST,Nr", "3530,CW,2026-08-01,1510,SP1AAA,599,1,SP2BBB,599,2", []),
         ("Lp;Data;Emisja;Korespondent;Grupa nadana;Grupa odebrana", "1;01.08.2026 15:10;CW;SP2BBB;599 1;599 2", []),
+        ("Date,Time,Mode,Call,RST,Nr,RST,Nr", "2026-08-01,1510.0,CW.,SP2BBB,599.0,1.0,599.0,2.0", []),
         (
             "Date,Time,Mode,Call,Sent,Rcvd,PW/WM,Points",
             "2026-08-01,1510,CW,SP2BBB,599 1,599 2,PW,30",

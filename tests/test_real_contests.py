@@ -74,7 +74,7 @@ def test_check_reads_every_line_of_every_real_log():
 def test_raw_romanian_logs_are_taken_apart_and_scored():
     folder, rules = shared("logs/yo-rro-2024"), str(DATA / "yo-rro-2024.toml")
     # A second reading, by one pattern that knows this contest: each exchange is a report, a number and a county.
-    exchange = r"(\w{2,3}) +(O?\d+(?!\d)X?|XX) *<?(RR[O0]|GALATI|\w{2}(?= |$))"
+    exchange = r"(\w{2,3}) +(O?\d+(?!\d)X?|XX) *<?(RR[O0]|\w{2}(?= |$)|[A-Z]+(?= |$))"
     pattern = re.compile(rf"QSO: *\d+ +\w+ +\S+ +\S+ +\S+ +{exchange} *(\S+) +{exchange}( +0)? *")
     complete = 0
     for path in (folder / "logs").iterdir():

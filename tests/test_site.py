@@ -77,9 +77,7 @@ def test_a_crawl_of_the_real_round_finds_every_entrant_and_no_contact_data(club)
             page = f"/{language}/{TTC}/2026-07-28/{call.replace('/', '_')}/"
             assert call in pages[page]
             assert any(path.startswith(page) and path.endswith(".pdf") for path in pages)
-    assert not re.search(
-        r"Zenobiusz|Ukryta|\w@example", "".join(text for path, text in pages.items() if ".ics" not in path)
-    )
+    assert not re.search(r"Zenobiusz|Ukryta|\w@example", "".join(pages.values()))
 
 
 def test_before_publication_only_call_category_and_time_show(club):

@@ -2,6 +2,7 @@
 
 import re
 import sys
+import unicodedata
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
@@ -23,7 +24,7 @@ _TIDY_LINE = re.compile(r" *(\S+ +\S+) +(\S+ \S+) +" + _TIDY_TAIL)
 _TIDY_REST = re.compile(_TIDY_TAIL)
 # Ř and Ų are what a slashed zero becomes in the Central European and Baltic code pages.
 _LOOK_ALIKES = str.maketrans("Ø∅ŘŲАВЕКМНОРСТХУІ‐‑–—", "0000ABEKMHOPCTXYI----")
-_SEPARATORS = re.compile(r"[;|\"]|,(?![0-9])|(?<![0-9]),|(?<=[0-9]{4}),(?=[0-9]{3})")
+_SEPARATORS = re.compile(r"[;|\"]|(?<=[A-Z]{2})\.(?= |$)|,(?![0-9])|(?<![0-9]),|(?<=[0-9]{4}),(?=[0-9]{3})")
 T = TypeVar("T")
 
 
@@ -166,7 +167,7 @@ class _Reading:
             self.quirks.add(code, number, read=(sent if code in sent.quirks else received).text)
 
     def _read_slowly(self, number: int, written: str, excluded: bool) -> Qso:
-        text = written[:400].upper()
+        text = unicodedata.normalize("NFKC", written[:400]).upper()
         if not text.isascii() and (latin := text.translate(_LOOK_ALIKES)) != text:
             self.quirks.add("look-alike-letters", number)
             text = latin

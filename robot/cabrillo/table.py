@@ -61,6 +61,13 @@ def _columns(titles: list[str]) -> list[str]:
     return [column if column not in columns[n + 1 :] else "" for n, column in enumerate(columns)]
 
 
+def _plain(name: str, cell: str) -> str:
+    """Undoes a spreadsheet's number formats: 599.0, or the time 1,931. The time 19.00 is left alone."""
+    if name == "TIME_ON":
+        return re.sub(r"(?<=^\d)[ ,.](?=\d{3}$)|(?<=\d{3})[.,]0+$", "", cell)
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", cell)
+
+
 def _header_row(lines: list[str]) -> tuple[int, str, list[str], list[str]] | None:
     for top, line in enumerate(lines[:40]):
         delimiter = max("\t;,|", key=line[:2000].count)
@@ -80,7 +87,7 @@ def records(text: str, most: int) -> tuple[str, list[tuple[int, dict[str, str]]]
     rows, problems = [], list[Problem]()
     for number, row in enumerate(lines[top + 1 :], top + 2):
         cells = _cells(row, delimiter)
-        record = {name: cell[:100] for name, cell in zip(columns, cells, strict=False) if name and cell}
+        record = {name: _plain(name, cell[:100]) for name, cell in zip(columns, cells, strict=False) if name and cell}
         if len(record) >= 3:
             rows.append((number, record))
         elif any(cells) and len(problems) < 100:

@@ -121,7 +121,16 @@ def certificate(
         for at, (name, value) in enumerate(figures):
             x = _MIDDLE + 170 * (at - (len(figures) - 1) / 2)
             _centred(page, 132, f"{value:,}".replace(",", " "), "Bold", 36, accent if name == "place" else _INK, x, 155)
-            _centred(page, 112, t(f"results.{name}").upper(), "Regular", 10, _GREY, x, 155)
+            _centred(
+                page,
+                112,
+                t("results.contacts" if name == "credited" else f"results.{name}").upper(),
+                "Regular",
+                10,
+                _GREY,
+                x,
+                155,
+            )
     _centred(page, 62, rules.organiser, "Regular", 12, _GREY, room=600)
     page.save()
     return out.getvalue()

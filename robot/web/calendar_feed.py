@@ -33,7 +33,7 @@ def write(editions: list[tuple[Edition, float]], t: Words, domain: str, now: flo
                 f"{name}:{utc(at):%Y%m%dT%H%M%SZ}"
                 for name, at in (("DTSTAMP", now), ("DTSTART", start), ("DTEND", end))
             ]
-            uid = f"UID:{file_stem(edition.contest.name)}-{edition.date}-{kind}@{domain}"
+            uid = f"UID:{file_stem(edition.contest.name)}-{edition.date}-{kind}.{domain}"
             lines += [
                 "BEGIN:VEVENT",
                 uid,
