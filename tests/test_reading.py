@@ -372,3 +372,8 @@ def test_tables_as_people_title_them(titles, row, found):
 def test_a_contact_with_no_tag_and_no_date_is_reported():
     log = CLEAN.replace("END-OF", "7020 CW 2020 SP1AAA 599 017 SP9ZZZ 599 001\nEND-OF")
     assert codes(check(TTC, log)) == ["no-qso-tag", "unreadable-time"]
+
+
+def test_a_file_made_to_waste_time_is_refused():
+    line = "QSO: 7020 CW 2026-07-28 1931 SP1AAA " + " ".join(f"{n}A{n}B" for n in range(20)) + "\n"
+    assert "too-untidy" in codes(check(TTC, line * 30_000))

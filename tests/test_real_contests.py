@@ -86,7 +86,7 @@ def test_raw_romanian_logs_are_taken_apart_and_scored():
                 assert parts == [part.replace("O62", "062") for part in found.groups()[:7]], line
             else:
                 assert qso.sent.missing or qso.received.missing, line
-    assert complete == 4491
+    assert complete == 4495 - 98, "two logs never give their own county, and four more lines lack a field"
     assert len(score(rules, folder)["entries"]) == 86
 
 

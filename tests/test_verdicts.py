@@ -281,3 +281,13 @@ def test_the_organisers_logs_under_its_two_calls_both_confirm():
 def test_a_listeners_id_tells_its_continent(listener):
     log = cabrillo(TISZA, listener, "SWL", "7020 CW 0300 SP1AAA 599 15 DL1BBB")
     assert check(TISZA, log).claimed == {"SWL": 3}
+
+
+def test_a_sent_field_missing_from_every_line_is_forgiven_and_flagged():
+    lines = [f"3530 CW 15{n}0 599 SP{n}BBB 599 1" for n in (2, 3, 4)]
+    other = cabrillo(ENERGY, "SP2BBB", "D", "3530 CW 1520 599 1 SP1AAA 599 1")
+    scored = Scored(ENERGY, cabrillo(ENERGY, "SP1AAA", "D", *lines), other)
+    assert (scored.verdicts("SP1AAA")[0], scored.verdicts("SP2BBB")) == ("ok", ["ok"])
+    assert scored.findings()["SP1AAA", "sent-unchecked"] == {"fields": "serial"}
+    zoneless = cabrillo(TISZA, "SP1AAA", "SOABL", *(f"7020 CW 030{n} 599 DL{n}BBB 599 14" for n in (2, 3, 4)))
+    assert Scored(TISZA, zoneless).verdicts("SP1AAA") == ["unreadable"] * 3

@@ -14,7 +14,7 @@ from robot.cabrillo.exchange import Exchange, ExchangeReader, Field
 from robot.cabrillo.head import NO_TIME, Prefer, read_head
 from robot.cabrillo.log import Log, Qso
 from robot.cabrillo.sheet import Sheet
-from robot.cabrillo.tail import LEFTOVERS, Habits, Tail, is_swapped, read_tail
+from robot.cabrillo.tail import LEFTOVERS, Habits, Tail, TooUntidy, is_swapped, read_tail
 from robot.callsigns.shape import has_call_letters, is_call, is_listener_id
 from robot.clock import day_of, midnight
 from robot.problems import Problem, Quirks, error, note, warning
@@ -91,7 +91,10 @@ class LogReader:
             contacts, found = convert.contact_lines(records, call, fields, self.only_band, self.only_mode, listener)
             problems += [note("converted", format="ADIF" if sheet.format == "adif" else "CSV"), *found]
         reading = _Reading(self, contacts, call, listener, one_sided)
-        qsos = reading.read()
+        try:
+            qsos = reading.read()
+        except TooUntidy:
+            return Log(call, sheet, [], [*problems, error("too-untidy")], 0)
         if sheet.records:
             problems += [] if problems[-1].severity == "error" else self._lacking(qsos, one_sided)
             reading.quirks.lines = {k: v for k, v in reading.quirks.lines.items() if not k.endswith("-format")}

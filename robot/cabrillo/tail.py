@@ -13,6 +13,10 @@ _CALL_SIGNS = re.compile(r"[A-Z0-9/?*.-]{3,20}")
 LEFTOVERS = ("transmitter-id", "trailing-text")
 
 
+class TooUntidy(Exception):
+    """Too many of a log's lines have had to be puzzled out."""
+
+
 class Tail(NamedTuple):
     own: str
     sent: Exchange
@@ -29,6 +33,8 @@ class Habits:
         self.widths = Counter(
             len(word) for word in self.words.elements() if word.isdigit() and not USUAL_RST.fullmatch(word)
         )
+        # Readings left to try: ample for the untidiest real log, and an end to a file made to waste time.
+        self.effort_left = 150_000
         self.swapped_sent = self.swapped_received = False
 
     def weight(self, piece: str) -> tuple[int, int]:
@@ -83,21 +89,32 @@ def _own_call(words: list[str], call: str) -> tuple[str, list[str], str]:
 
 def read_tail(text: str, reader: ExchangeReader, phone: bool, call: str, habits: Habits, one_sided: bool) -> Tail:
     """`one_sided` is for listeners who copy only the first station's exchange."""
+    if habits.effort_left < 0:
+        raise TooUntidy
     own, words, own_fused = _own_call(text.split()[:24], call)
-    ways = []
-    for at, word in enumerate([*words, ""]):
-        for before, found, after, cost in [*_calls_in(word), ("", "", word, _NO_CALL)]:
-            sent = reader.read(" ".join([*words[:at], before]).strip(), phone, habits.swapped_sent)
-            received = reader.read(" ".join([after, *words[at + 1 :]]).strip(), phone, habits.swapped_received)
-            cost += sent.cost + (min(received.cost, 1) if one_sided else received.cost)
-            cost += MISSING // 2 * any(quirk in LEFTOVERS for quirk in sent.quirks)
-            if not reader.fields:
-                cost += abs(len(sent.values) - len(received.values)) // 2
-            ways.append(
-                (cost, before, Tail(own, sent, found, received, word if found and before + after else own_fused))
+    # An exchange takes about one word a field, so the call cannot stand much further in.
+    reach = len(reader.fields) + 3 if reader.fields else 8
+    places = [*words, ""][:reach]
+    candidates = [(at, *way) for at, word in enumerate(places) for way in [*_calls_in(word), ("", "", word, _NO_CALL)]]
+    least, best = 1000, list[tuple[str, Tail]]()
+    for at, before, found, after, cost in sorted(candidates, key=lambda candidate: candidate[-1]):
+        if cost > least:
+            break
+        habits.effort_left -= 1
+        sent = reader.read(" ".join([*words[:at], before]).strip(), phone, habits.swapped_sent)
+        cost += sent.cost + MISSING // 2 * any(quirk in LEFTOVERS for quirk in sent.quirks)
+        if cost > least:
+            continue
+        received = reader.read(" ".join([after, *words[at + 1 :]]).strip(), phone, habits.swapped_received)
+        cost += min(received.cost, 1) if one_sided else received.cost
+        if not reader.fields:
+            cost += abs(len(sent.values) - len(received.values)) // 2
+        if cost < least:
+            least, best = cost, []
+        if cost == least:
+            best.append(
+                (before, Tail(own, sent, found, received, places[at] if found and before + after else own_fused))
             )
-    least = min(way[0] for way in ways)
-    best = [way for way in ways if way[0] == least]
-    if len(best) > 1 and all(before for _, before, _ in best):
-        best.sort(key=lambda way: habits.weight(way[1]), reverse=True)
-    return best[0][2]
+    if len(best) > 1 and all(before for before, _ in best):
+        best.sort(key=lambda way: habits.weight(way[0]), reverse=True)
+    return best[0][1]

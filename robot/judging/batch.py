@@ -57,7 +57,9 @@ def score_files(
     for entrant in (entrant for _, found in read for entrant in found):
         if not refuses(entrant.problems):
             entrants.append(entrant)
-            findings += [Finding(entrant.call, problem) for problem in entrant.problems if problem.code in TIME_HINTS]
+            findings += [
+                Finding(entrant.call, p) for p in entrant.problems if p.code in (*TIME_HINTS, "no-valid-contact")
+            ]
             continue
         for problem in entrant.problems:
             if problem.severity == "error" or problem.code in TIME_HINTS:

@@ -79,6 +79,8 @@ def _conduct(book: Book, edition: Edition) -> Iterator[Problem]:
         ]
         if lines:
             yield warning("in-silence", lines[0], lines=listed(lines))
+    if book.entrant.omits_sent:
+        yield warning("sent-unchecked", fields=", ".join(book.entrant.log.qsos[0].sent.missing))
     for category in book.entrant.categories:
         if lines := sent_against(book.entrant.log, category, edition.rules):
             yield warning("category-against-exchange", lines[0], category=category.name, lines=listed(lines))

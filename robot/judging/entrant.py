@@ -22,6 +22,7 @@ from robot.rules.schema import Category, Rules
 from robot.rules.valuation import comparable
 
 T = TypeVar("T")
+_MISPLACED = ("outside-edition", "no-valid-contact")
 TIME_HINTS = ("wrong-date", "clock-ahead", "clock-behind")
 CATEGORY_ERRORS = ("no-category", "unknown-category", "several-categories")
 
@@ -64,6 +65,7 @@ class Entrant:
     checklog: bool
     listener: bool
     problems: list[Problem]
+    omits_sent: bool = False
     source: str = ""
     rulings: Rulings = field(default_factory=Rulings)
 
@@ -164,7 +166,20 @@ def _read(sheet: Sheet, contest: Contest, rules: Rules, hints: Hints) -> Entrant
     problems = log.problems + choice.problems
     if any(len(fitting) > 1 for fitting in choice.entries):
         problems.append(warning("category-inferred", category=categories[0].name))
-    return Entrant(log, None, categories, choice.checklog, listener, problems)
+    omitted = [] if listener else _omitted_throughout(log, rules)
+    if omitted:
+        problems = [problem for problem in problems if problem.code != "sent-missing"]
+        problems.append(warning("sent-omitted", log.qsos[0].line, fields=", ".join(omitted)))
+    return Entrant(log, None, categories, choice.checklog, listener, problems, omits_sent=bool(omitted))
+
+
+def _omitted_throughout(log: Log, rules: Rules) -> list[str]:
+    """Sent fields that a badly set up logger left out of every line, if the lines can be judged without them."""
+    missing = log.qsos[0].sent.missing if len(log.qsos) > 2 else ()
+    if not missing or rules.checking.miscopied_exchange_costs == "both":
+        return []
+    scored_by = {name for when in (*rules.points, *rules.multipliers) for name in (*when.same, *when.sent)}
+    return [] if scored_by & set(missing) or any(qso.sent.missing != missing for qso in log.qsos) else list(missing)
 
 
 def sent_against(log: Log, category: Category, rules: Rules) -> list[int]:
@@ -223,11 +238,18 @@ def _edition_problems(entrant: Entrant, contest: Contest, edition: Edition | Non
 def leniently(entrant: Entrant) -> Entrant:
     """For logs that the committee has chosen itself, which still help to check the others.
 
-    One with no usable category becomes a check log. One that misses the edition by less than a day keeps its place.
+    One with no usable category becomes a check log. One with the wrong time, date or band throughout keeps its place,
+    with no points, unless it is another edition's.
     """
     edition, problems = entrant.edition, entrant.problems
-    if edition and any(edition.start - 1440 <= minute < edition.end + 1440 for minute in entrant.minutes):
-        problems = [replace_fields(p, severity="warning") if p.code == "outside-edition" else p for p in problems]
+    if edition and any(problem.code in _MISPLACED for problem in problems):
+        near = any(edition.start - 1440 <= minute < edition.end + 1440 for minute in entrant.minutes)
+        own = edition.contest.busiest(entrant.minutes.elements())
+        misdated = any(problem.code == "wrong-date" for problem in problems) and not (
+            own and own.holds(entrant.minutes)
+        )
+        if near or misdated:
+            problems = [replace_fields(p, severity="warning") if p.code in _MISPLACED else p for p in problems]
     rest = [problem for problem in problems if problem.code not in CATEGORY_ERRORS]
     if len(rest) == len(problems):
         return replace(entrant, problems=problems)

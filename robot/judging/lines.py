@@ -103,7 +103,7 @@ def open_book(entrant: Entrant, slots: Slots) -> Book:
         verdict, why = slot.fault, ""
         if qso.excluded:
             verdict = "excluded"
-        elif not worked or (qso.sent.missing and not entrant.listener):
+        elif not worked or (qso.sent.missing and not (entrant.listener or entrant.omits_sent)):
             verdict, why = "unreadable", "incomplete" if worked and qso.placed else ""
         elif verdict:
             pass
