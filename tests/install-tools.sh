@@ -12,6 +12,8 @@ fi
 root=""
 [ "$(id -u)" = 0 ] || root="sudo -n"
 if $root apt-get update -qq && $root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $packages >/dev/null; then
+    # Debian starts a system-wide Dovecot on installing it. The tests run their own, on loopback.
+    case "$packages" in *dovecot*) $root systemctl disable --now dovecot >/dev/null 2>&1 ;; esac
     exit 0
 fi
 echo "Could not install:$packages. Install them yourself; until then, tests that need them are skipped." >&2

@@ -91,7 +91,7 @@ FORMS = {
     },
     **{
         f"time {form}": (swap(r"-28 (\d\d)(\d\d)", f"-28 {form}"), "time-format")
-        for form in (r"\1:\2", r"\1.\2", r"\1:\2:59", r"\1\2Z", r"\1\2 UTC", r"\1\g<2>15")
+        for form in (r"\1:\2", r"\1.\2", r"\1 \2", r"\1:\2:59", r"\1\2Z", r"\1\2 UTC", r"\1\g<2>15")
     },
     "frequency and mode fused": (swap(" CW", "CW"), "fused-fields"),
     "date and time fused": (swap("-28 ", "-28"), "fused-fields"),
@@ -319,6 +319,7 @@ def test_a_messy_log_is_written_out_clean(tmp_path):
         (UPRISING, "CW 1510 599 1 SP5KCR 599 000PW", ("599 1", "SP5KCR", "599 PW")),
         (ENERGY, "CW 1510 599 07 DE SP2BBB 599 01 de Jan", ("599 DE", "SP2BBB", "599 01")),
         (TTC, "CW 1931 5NN TT1SP2BBB 599 1", ("599 001", "SP2BBB", "599 1")),
+        (ENERGY, "PH 1510 591 SP2BBB 594", ("59 1", "SP2BBB", "59 4")),
         (TTC, "CW 1931 599 2K1AB 599 1", ("599 2", "K1AB", "599 1")),
         (TISZA, "CW 0300 599 15 UR5BBB/MM599 33", ("599 15", "UR5BBB/MM", "599 33")),
     ],

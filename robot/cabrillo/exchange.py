@@ -116,8 +116,8 @@ class ExchangeReader:
             return JOINED, ""
         if first[-1].isdigit() != second[0].isdigit():
             return JOINED + 3 * (len(second) == 1 and second.isalpha()), ""
-        if field.kind == "rst" and len(word) > 3 and first[0] > "2":
-            long_report = not phone or (word[2] == "9" and len(re.sub(r"\D", "", word)) > 5)
+        if field.kind == "rst" and first[0] > "2" and (len(word) > 3 or (phone and word[-1] not in "9N")):
+            long_report = not phone or (word[2:3] == "9" and len(re.sub(r"\D", "", word)) > 5)
             if cut == (3 if long_report else 2):
                 return FUSED, "fused-exchange"
         return None

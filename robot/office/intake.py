@@ -10,27 +10,23 @@ from dataclasses import dataclass, replace
 
 from robot.cabrillo.sheet import Sheet, read_sheet
 from robot.callsigns.shape import call_in
-from robot.clock import DAY
 from robot.judging.advice import Checked, advise
 from robot.judging.entrant import Hints, read_entrant
-from robot.mail.compose import Draft
-from robot.mail.letter import MESSAGE_ID, Letter, read_letter
+from robot.mail.letter import Letter, read_letter
 from robot.mail.unpack import Found, Unpacker
-from robot.office import filing, replies
+from robot.office import filing, other_mail, replies
 from robot.office.desk import Desk
 from robot.office.filing import Proof, Receipt
 from robot.office.standing import new_version
 from robot.problems import note
 from robot.rules.categories import squeeze
 from robot.rules.contest import Contest
-from robot.store import inbox, journal, outbox
+from robot.store import inbox, journal
 from robot.store.database import writing
 from robot.store.inbox import Arrival, Envelope
 
 log = logging.getLogger(__name__)
 _TRIES = 3
-_FORWARDS_PER_DAY, _FORWARDS_PER_SENDER = 50, 5
-_LARGEST_FORWARD = 5_000_000
 
 
 @dataclass
@@ -170,7 +166,9 @@ def _take_mail(desk: Desk, arrival: Arrival, envelope: Envelope) -> list[Receipt
         contests += [contest for contest in everywhere if contest not in contests]
     examined = []
     for found in (
-        [] if letter.is_bounce and _bounced(desk, raw) else letter.contents.logs or _free_form(letter, contests)
+        []
+        if letter.is_bounce and other_mail.bounced(desk, raw)
+        else letter.contents.logs or _free_form(letter, contests)
     ):
         hints = Hints(
             call_in(found.name or "") or call_in(letter.subject), "", letter.subject, found.name, letter.sender
@@ -190,7 +188,7 @@ def _take_mail(desk: Desk, arrival: Arrival, envelope: Envelope) -> list[Receipt
         if not inbox.finish(desk.db, arrival.id, letter.sender, letter.fingerprint):
             return []
         if not examined:
-            _no_log(desk, arrival, letter, raw, thread, contests[0])
+            other_mail.deal_with(desk, arrival, letter, raw, thread, contests[0])
         return [_file(desk, arrival, each, letter.sender, proof, thread, envelope.quiet) for each in examined]
 
 
@@ -207,55 +205,3 @@ def _free_form(letter: Letter, contests: list[Contest]) -> list[Found]:
     if files and any(_is_free_form(contest, words) for contest in contests):
         return [Found(files[0][0], files[0][1], read_sheet(files[0][1]))]
     return []
-
-
-def _bounced(desk: Desk, raw: bytes) -> outbox.Outgoing | None:
-    return outbox.find(desk.db, MESSAGE_ID.findall(raw[:500_000].decode("ascii", "replace"))[:100])
-
-
-def _no_log(
-    desk: Desk, arrival: Arrival, letter: Letter, raw: bytes, thread: list[str] | None, contest: Contest
-) -> None:
-    db, now, contents = desk.db, desk.clock(), letter.contents
-    if arrival.details().quiet:
-        return
-    if letter.is_bounce:
-        ours, text = _bounced(desk, raw), raw[:500_000].decode("ascii", "replace")
-        cause = re.search(r"^Diagnostic-Code:(.{1,300})", text, re.I | re.M)
-        named = re.search(r"^(?:Final-Recipient:.{0,20};|X-Failed-Recipients:) *(\S{1,200})", text, re.I | re.M)
-        who = ours.recipient if ours else named[1] if named else ""
-        journal.record(db, now, "bounce", arrival.id, who, cause[1] if cause else letter.subject)
-        return
-    if thread is None or (arrival.details().spam_folder and not call_in(letter.subject)):
-        log.info("mail %d holds no log and gets no answer (%s)", arrival.id, letter.silence or "spam folder")
-        if letter.silence != "own-mail" and (contents.unread or (contents.obstacles and call_in(letter.subject))):
-            journal.record(db, now, "unanswered", arrival.id, letter.sender, letter.subject)
-        return
-    forwards = (
-        journal.count_since(db, "question", now - DAY),
-        journal.count_since(db, "question", now - DAY, letter.sender),
-    )
-    journal.record(db, now, "question", arrival.id, letter.sender, letter.subject)
-    answered = outbox.find(db, letter.references[-1:])
-    if contents.obstacles or not (answered and answered.kind == "answer"):
-        polish = re.search("[ąęłńśźż]", " ".join([letter.subject, *contents.texts])[:2000].lower())
-        language = desk.language_for(call_in(letter.subject), ".pl" if polish else letter.sender)
-        replies.send_no_log(desk, letter.sender, language, contents.obstacles, thread, contest.name)
-    if forwards[0] < _FORWARDS_PER_DAY and forwards[1] < _FORWARDS_PER_SENDER:
-        _forward(desk, arrival, letter, raw)
-
-
-def _forward(desk: Desk, arrival: Arrival, letter: Letter, raw: bytes) -> None:
-    values = {
-        "letter": letter,
-        "text": "".join(letter.contents.texts[:1])[:5000],
-        "command": desk.command(f"mail show {arrival.id}"),
-    }
-    text = desk.templates.render("mail/question.txt", desk.t.language, values)
-    files = (
-        [("original.eml", "application/octet-stream", raw)]
-        if letter.contents.other_files and len(raw) < _LARGEST_FORWARD
-        else []
-    )
-    subject = desk.t("organisers.subject-question", subject=letter.subject[:100])
-    desk.tell_organisers("forward", Draft(subject, text, reply_to=letter.sender, files=files))
