@@ -66,7 +66,8 @@ _DATE = re.compile(
 _DATE_ENDING = re.compile(r"(?: ?R)?\.?(?= )")
 _BARE_DATE = re.compile(r"\d{8}(?=[ T]|\d{4})|\d{6}(?= )|20\d\d \d\d \d\d(?= )|\d\d \d\d 20\d\d(?= )")
 _TIME = re.compile(
-    r"T?(?:(\d\d?)(?:[:.,H-]| (?=\d\d \d?[A-Z]))?(\d\d)(?:[:.]?[0-5]\d)?(?: ?(Z|UTC|AM|PM))?(?= |$)|(\d\d):?(\d\d)(?=\d?[A-Z]+\d|[A-Z]\d))"
+    r"T?(?:(\d\d?)(?:[:.,H-]| (?=\d\d \d?[A-Z]))?(\d\d)(?:[:.]?[0-5]\d)?(?: ?(Z|UTC|AM|PM))?(?= |$)"
+    r"|(\d\d):?(\d\d)(?=\d?[A-Z]+\d|[A-Z]\d))"
 )
 Prefer = Callable[[date], bool]
 
