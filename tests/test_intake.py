@@ -324,4 +324,6 @@ def test_an_unreadable_attachment_is_never_passed_over_in_silence(club):
     archive = attached(b"Rar!\x1a\x07\0", "sp9zzz.rar")
     assert "sp9zzz.rar" in words(club.receive(mail(multipart(attached(LOG), archive)))[0])
     assert club.receive(mail(archive, headers=b"X-Spam-Flag: YES\r\n")) == []
-    assert "mail show 2" in club.run("digest").stdout
+    printed = club.run("digest").stdout
+    assert "mail show 2" in printed
+    assert printed.endswith("\n")

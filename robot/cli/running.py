@@ -176,4 +176,5 @@ def dismiss(desk: Desk, number: int) -> None:
 def digest(desk: Desk) -> None:
     """Print what the next digest would say. It sends nothing."""
     gathered = digests.gather(desk)
-    put(digests.as_draft(desk, gathered, iso(desk.clock())[:10]).text if gathered.sections else "Nothing to report.\n")
+    text = digests.as_draft(desk, gathered, iso(desk.clock())[:10]).text if gathered.sections else "Nothing to report."
+    put(text.rstrip() + "\n")
