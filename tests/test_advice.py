@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from robot.render.words import Words
 from tests.support import ENERGY, LOGS, TISZA, TTC, UPRISING, cabrillo, check, codes, extended, without_last
 
 CLEAN = LOGS["SP1AAA"]
@@ -37,6 +38,12 @@ def problem(checked, code):
         (UPRISING, "CATEGORY-OPERATOR: SINGLE-OP\nCATEGORY-MODE: MIXED", "599 1WM", "F"),
         (UPRISING, "CATEGORY-OPERATOR: SINGLE-OP\nCATEGORY-MODE: MIXED", "599 1", "B"),
         (ENERGY, "CATEGORY: SINGLE-OP ALL LOW CW", "599 DE", "E"),
+        (UPRISING, "CATEGORY-MODE: MIXED", "599 1", ""),
+        (UPRISING, "CATEGORY-MODE: MIXED", "599 1PW", "A"),
+        (UPRISING, "CATEGORY: indywidualna CW+SSB", "599 1", "B"),
+        (UPRISING, "CATEGORY: klubowa CW i SSB", "599 1", "C"),
+        (ENERGY, "CATEGORY: I am a beginner", "599 1", ""),
+        (ENERGY, "CATEGORY: single-op a low", "599 1", "A"),
         (ENERGY, "CATEGORY: Z", "599 1", ""),
         (TISZA, "CATEGORY: MULTI-ONE ALL HIGH", "599 15", "MOSTH"),
         (TISZA, "CATEGORY-OPERATOR: SINGLE-OP\nCATEGORY-BAND: 10M, 160M", "599 15", "SOSB-160+SOSB-10"),
@@ -45,12 +52,21 @@ def problem(checked, code):
 )
 def test_category(name, tags, sent, category):
     log = cabrillo(name, "SP1AAA", "?", f"3530 CW 1510 {sent} SP2BBB 599 1").replace("CATEGORY: ?", tags)
-    assert check(name, log).entrant.category == category
+    checked = check(name, log)
+    assert checked.entrant.category == category
+    assert category or set(codes(checked)) & {"unknown-category", "several-categories"}
 
 
 def test_an_unknown_category_is_refused_at_its_line():
     checked = check(TTC, CLEAN.replace("SOAB-LP", "SINGLE"))
     assert (checked.accepted, problem(checked, "unknown-category").line) == (False, 3)
+    assert "SO40-LP (40 m, do 100 W)" in Words("pl").problem(problem(checked, "unknown-category"))
+
+
+def test_a_line_with_half_an_exchange_claims_nothing():
+    checked = check(TTC, CLEAN.replace("DL2BBB 599 001", "DL2BBB 599"))
+    assert checked.claimed == {"SOAB-LP": 15}
+    assert "(numer kolejny)" in Words("pl").problem(problem(checked, "received-missing"))
 
 
 @pytest.mark.parametrize(

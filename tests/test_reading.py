@@ -321,6 +321,10 @@ def test_a_messy_log_is_written_out_clean(tmp_path):
         (TTC, "CW 1931 5NN TT1SP2BBB 599 1", ("599 001", "SP2BBB", "599 1")),
         (ENERGY, "PH 1510 591 SP2BBB 594", ("59 1", "SP2BBB", "59 4")),
         (TTC, "CW 1931 599 2K1AB 599 1", ("599 2", "K1AB", "599 1")),
+        (TTC, "CW 1931 599 014 SN5N599 012", ("599 014", "SN5N", "599 012")),
+        (TTC, "CW 1931 599/014 SP2BBB599/012", ("599 014", "SP2BBB", "599 012")),
+        (TTC, "CW 1931 599 055E7OT 599 062", ("599 055", "E7OT", "599 062")),
+        (TTC, "CW 1931 599 050OK5D66 599 066", ("599 050", "OK5D66", "599 066")),
         (TISZA, "CW 0300 599 15 UR5BBB/MM599 33", ("599 15", "UR5BBB/MM", "599 33")),
     ],
 )
@@ -355,6 +359,8 @@ def test_adif_exchanges_as_loggers_spread_them(name, fields, read):
     [
         ("Freq,Mode,Date,Time,Call,RST,Nr,Call,RST,Nr", "3530,CW,2026-08-01,1510,SP1AAA,599,1,SP2BBB,599,2", []),
         ("Lp;Data;Emisja;Korespondent;Grupa nadana;Grupa odebrana", "1;01.08.2026 15:10;CW;SP2BBB;599 1;599 2", []),
+        ("data;czas;emisja;znak;nadany;odebrany", "01.08.2026;15:10;CW;SP2BBB;599 1;599 2", []),
+        ("Data;Czas;Emisja;Znak;Wysłane;Odebrane", "01.08.2026;15:10;CW;SP2BBB;599 1;599 2", []),
         ("Date,Time,Mode,Call,RST,Nr,RST,Nr", "2026-08-01,1510.0,CW.,SP2BBB,599.0,1.0,599.0,2.0", []),
         (
             "Date,Time,Mode,Call,Sent,Rcvd,PW/WM,Points",
@@ -368,6 +374,18 @@ def test_tables_as_people_title_them(titles, row, found):
     (qso,) = checked.entrant.log.qsos
     assert (qso.own, qso.sent.text, qso.call, qso.received.text) == ("SP1AAA", "599 1", "SP2BBB", "599 2")
     assert codes(checked) == [*found, "converted"]
+
+
+def test_a_tables_date_holds_for_the_rows_below():
+    log = "Date,Time,Mode,Call,Sent,Received\n2026-08-01,1510,CW,SP2BBB,599 1,599 2\n,1511,CW,SP3CCC,599 2,599 7\n"
+    checked = check(UPRISING, log, call="SP1AAA", category="B")
+    assert (checked.claimed, codes(checked)) == ({"B": 4}, ["date-from-above", "converted"])
+
+
+def test_lines_with_one_call_are_refused_with_no_false_lead():
+    log = "START-OF-LOG: 3.0\nCALLSIGN: SP5ABC\nCATEGORY: D\nQSO: 3700 SSB 2026-09-06 1502 SP2BBB 59 01 59 03\n"
+    found = set(codes(check(ENERGY, log)))
+    assert found & {"no-readable-contact", "own-call-differs", "no-valid-contact"} == {"no-readable-contact"}
 
 
 def test_a_contact_with_no_tag_and_no_date_is_reported():

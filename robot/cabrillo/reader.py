@@ -284,7 +284,8 @@ def _settle_call(sheet: Sheet, call: str, qsos: list[Qso], hint: str, problems: 
     if owns.keys() - {call, ""}:
         quirks = Quirks()
         for qso in qsos:
-            if qso.own not in (call, ""):
+            # A line with one call may lack either of the two.
+            if qso.call and qso.own not in (call, ""):
                 quirks.add("own-call-differs", qso.line, found=qso.own, call=call)
         problems += quirks.problems()
     return call

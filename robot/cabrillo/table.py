@@ -4,7 +4,7 @@ import csv
 import re
 import unicodedata
 
-from robot.problems import Problem, listed, warning
+from robot.problems import Problem, Quirks, listed, warning
 
 # Columns become ADIF fields, so that one converter serves both formats.
 _COLUMNS = {
@@ -22,8 +22,8 @@ _COLUMNS = {
     "RST_RCVD": "(rst?|report|raport){rcvd}|{rcvd}(rst?|report)|rst|report|raport",
     "STX": "stx|{number}{sent}|{sent}{number}",
     "SRX": "srx|nr|numer|serial|{number}{rcvd}|{rcvd}{number}",
-    "STX_STRING": "stxstring|sent|snt|nadane|nadano|{exchange}{sent}|{sent}{exchange}",
-    "SRX_STRING": "srxstring|rcvd|rcv|received|odebrane|odebrano|{exchange}{rcvd}?|{rcvd}{exchange}|sentcode",
+    "STX_STRING": "stxstring|sent|snt|nadan[yaeo]|wyslan[yaeo]|{exchange}{sent}|{sent}{exchange}",
+    "SRX_STRING": "srxstring|rcvd|rcv|received|odebran[yaeo]|{exchange}{rcvd}?|{rcvd}{exchange}|sentcode",
     "MY_CQ_ZONE": "my(cq)?zone|(cq)?zone{sent}|{sent}(cq)?zone",
     "CQZ": "cqz|(cq)?zone{rcvd}?|{rcvd}(cq)?zone|strefa",
 }
@@ -84,11 +84,16 @@ def records(text: str, most: int) -> tuple[str, list[tuple[int, dict[str, str]]]
     if not (header := _header_row(lines)):
         return None
     top, delimiter, titles, columns = header
-    rows, problems = [], list[Problem]()
+    rows, problems, quirks, day = [], list[Problem](), Quirks(), ""
     for number, row in enumerate(lines[top + 1 :], top + 2):
         cells = _cells(row, delimiter)
         record = {name: _plain(name, cell[:100]) for name, cell in zip(columns, cells, strict=False) if name and cell}
         if len(record) >= 3:
+            # As on a paper sheet, the date is often written only when it changes.
+            if day and "QSO_DATE" not in record:
+                quirks.add("date-from-above", number, read=day)
+            if day := record.get("QSO_DATE", day):
+                record["QSO_DATE"] = day
             rows.append((number, record))
         elif any(cells) and len(problems) < 100:
             problems.append(warning("skipped-row", number))
@@ -99,4 +104,4 @@ def records(text: str, most: int) -> tuple[str, list[tuple[int, dict[str, str]]]
     ]:
         problems.append(warning("skipped-columns", top + 1, columns=listed(unused)))
     above = (re.sub(rf"(?<=\w):?[{delimiter}]", ": ", row[:200].strip(delimiter), count=1) for row in lines[:top])
-    return "\n".join(above), rows, problems
+    return "\n".join(above), rows, problems + quirks.problems()

@@ -8,8 +8,10 @@ from typing import NamedTuple
 from robot.cabrillo.exchange import MISSING, USUAL_RST, Exchange, ExchangeReader
 from robot.callsigns.shape import is_call
 
-_FUSED_CALL, _ODD_CALL, _LETTERS_ONLY, _NO_CALL = 3, 4, 7, 12
+_FUSED_CALL, _ODD_CALL, _LETTERS_ONLY, _NO_CALL, _SHORT_NUMBER = 3, 4, 7, 12, 5
 _CALL_SIGNS = re.compile(r"[A-Z0-9/?*.-]{3,20}")
+_EXCHANGE_BEGINS = re.compile(r"(?<=[A-Z])(?=[3-5][0-9N]{1,2}(?:[-/]?[0-9]{1,4})?(?:[-/]?[A-Z]{1,4})?$)")
+_NUMBER_AND_ODD_CALL = re.compile(r"([0-9]+)([A-Z]+[0-9][A-Z0-9]+)")
 LEFTOVERS = ("transmitter-id", "trailing-text")
 
 
@@ -33,6 +35,9 @@ class Habits:
         self.widths = Counter(
             len(word) for word in self.words.elements() if word.isdigit() and not USUAL_RST.fullmatch(word)
         )
+        padded = Counter(len(word) for word in self.words.elements() if word.isdigit() and word[0] == "0")
+        # The width to which numbers are filled with zeros, where the log keeps to one.
+        self.padding = next(iter(padded)) if len(padded) == 1 else 0
         # Readings left to try: ample for the untidiest real log, and an end to a file made to waste time.
         self.effort_left = 150_000
         self.swapped_sent = self.swapped_received = False
@@ -68,11 +73,12 @@ def _calls_in(word: str) -> Iterator[tuple[str, str, str, int]]:
         yield "", word, "", cost
     if not 4 < len(word) <= 32 or (cost == 0 and word[0].isalpha() and "/" not in word):
         return
-    report = re.search(r"(?<=[A-Z])[3-5][0-9N]{1,2}[0-9]{0,4}[A-Z]{0,4}$", word)
-    for end in dict.fromkeys([len(word), report.start() if report else len(word)]):
+    for end in (len(word), *(found.start() for found in _EXCHANGE_BEGINS.finditer(word))):
         for start in range(end - 2):
             if end - start < len(word) and is_call(word[start:end]):
                 yield word[:start], word[start:end], word[end:], _FUSED_CALL
+    if found := _NUMBER_AND_ODD_CALL.fullmatch(word):
+        yield found[1], found[2], "", _FUSED_CALL + _ODD_CALL
 
 
 def _own_call(words: list[str], call: str) -> tuple[str, list[str], str]:
@@ -103,6 +109,7 @@ def read_tail(text: str, reader: ExchangeReader, phone: bool, call: str, habits:
         habits.effort_left -= 1
         sent = reader.read(" ".join([*words[:at], before]).strip(), phone, habits.swapped_sent)
         cost += sent.cost + MISSING // 2 * any(quirk in LEFTOVERS for quirk in sent.quirks)
+        cost += _SHORT_NUMBER * (before.isdigit() and len(before) < habits.padding)
         if cost > least:
             continue
         received = reader.read(" ".join([after, *words[at + 1 :]]).strip(), phone, habits.swapped_received)

@@ -67,6 +67,11 @@ def score_files(
                 findings.append(Finding(entrant.call or entrant.source, problem))
     if not edition or not entrants:
         raise Refusal("there is no log to score")
+    if not day and not any(entrant.is_near(edition) for entrant in entrants):
+        raise Refusal(
+            f"no log has a contact near an edition of {contest.name}; check --rules and the folder,"
+            f" or if all the dates are wrong, give --date {edition.date}"
+        )
     # Of two logs for one entry the fuller one is used: file dates change with every copy.
     entrants.sort(
         key=lambda entrant: (edition.holds(entrant.minutes), entrant.source.rpartition("/")[2], entrant.source)

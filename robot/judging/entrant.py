@@ -83,6 +83,9 @@ class Entrant:
         minutes.pop(NO_TIME, None)
         return minutes
 
+    def is_near(self, edition: Edition) -> bool:
+        return any(edition.start - 1440 <= minute < edition.end + 1440 for minute in self.minutes)
+
     def claim(self, edition: Edition) -> Claim:
         if len(edition.parts) == 1:
             cover = {(edition.parts[0], band) for band in {qso.band for qso in self.log.qsos}}
@@ -156,15 +159,13 @@ def _read(sheet: Sheet, contest: Contest, rules: Rules, hints: Hints) -> Entrant
     choice = choose(sheet, rules, hints.category, hints.subject or "", _is_listener(call))
     listener = any(entry[0].listener for entry in choice.entries) or _is_listener(call)
     log = contest.reader(rules).read(sheet, hints.call, listener, listener and rules.listeners.copies == "first")
-    categories = [
-        next(
-            (c for c in fitting if len(fitting) > 1 and 2 * len(sent_against(log, c, rules)) <= len(log.qsos)),
-            fitting[0],
-        )
+    left = [
+        [c for c in fitting if len(fitting) == 1 or 2 * len(sent_against(log, c, rules)) <= len(log.qsos)]
         for fitting in choice.entries
     ]
-    problems = log.problems + choice.problems
-    if any(len(fitting) > 1 for fitting in choice.entries):
+    categories = [fitting[0] for fitting in left] if all(left) else []
+    problems = log.problems + (choice.problems if all(left) else choice.unsettled)
+    if categories and any(len(fitting) > 1 for fitting in choice.entries):
         problems.append(warning("category-inferred", category=categories[0].name))
     omitted = [] if listener else _omitted_throughout(log, rules)
     if omitted:
@@ -222,7 +223,9 @@ def _edition_problems(entrant: Entrant, contest: Contest, edition: Edition | Non
     if not any(start <= minute < end for minute in entrant.minutes):
         opens, closes = (f"{day_of(minute)} {hhmm(minute, ':')}" for minute in (start, end))
         problems.append(error("outside-edition", found=found, contest=rules.title, start=opens, end=closes))
-    elif not any(qso.call and not edition.slot(qso.band, qso.mode, qso.minute).fault for qso in qsos):
+    elif any(qso.call for qso in qsos) and not any(
+        qso.call and not edition.slot(qso.band, qso.mode, qso.minute).fault for qso in qsos
+    ):
         problems.append(
             error("no-valid-contact", contest=rules.title, bands=", ".join(rules.bands), modes=", ".join(rules.modes))
         )
@@ -243,12 +246,11 @@ def leniently(entrant: Entrant) -> Entrant:
     """
     edition, problems = entrant.edition, entrant.problems
     if edition and any(problem.code in _MISPLACED for problem in problems):
-        near = any(edition.start - 1440 <= minute < edition.end + 1440 for minute in entrant.minutes)
         own = edition.contest.busiest(entrant.minutes.elements())
         misdated = any(problem.code == "wrong-date" for problem in problems) and not (
             own and own.holds(entrant.minutes)
         )
-        if near or misdated:
+        if entrant.is_near(edition) or misdated:
             problems = [replace_fields(p, severity="warning") if p.code in _MISPLACED else p for p in problems]
     rest = [problem for problem in problems if problem.code not in CATEGORY_ERRORS]
     if len(rest) == len(problems):

@@ -120,7 +120,8 @@ class Tally:
         seen = {(line.worked, self._scope(line.slot)) for line in lines if line.worked in again and line.credited}
         for line in lost:
             key = line.worked, self._scope(line.slot)
-            if (line.verdict not in SETTLED or line.why == "struck") and key not in seen:
+            confirmable = (line.verdict not in SETTLED or line.why == "struck") and not line.qso.received.missing
+            if confirmable and key not in seen:
                 seen.add(key)
                 totals.credited += 1
                 totals.points += self.worth(line)

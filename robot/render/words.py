@@ -1,6 +1,7 @@
 """Translations. Each key in templates/text holds its English and its Polish, in that order.
 
-`{count:line|lines}` gives the number and the right plural form. Arguments are never read as format strings.
+`{count:line|lines}` gives the number and the right plural form, and `{fields:exchange}` translates a list of exchange
+fields. Arguments are never read as format strings.
 """
 
 import string
@@ -53,6 +54,9 @@ class Words(string.Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, dict):
             return self.own(value)
+        if format_spec == "exchange":
+            known = catalogue("rules", self._overrides)
+            return ", ".join(self(f"rules.field-{n}") if f"field-{n}" in known else n for n in value.split(", "))
         if "|" in format_spec:
             form = _PLURAL_FORMS[_plural_rule(self.language)(value)]
             return f"{value} {format_spec.split('|')[form]}"

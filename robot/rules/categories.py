@@ -11,7 +11,10 @@ from robot.rules.schema import Category, Rules
 
 CHECKLOG = "CHECKLOG"
 _SPELLINGS = {
-    "operator": {"SINGLE-OP": "SINGLE|SO|SOAB|SOSB", "MULTI-OP": "MULTI|MO|MS|MM|MOST"},
+    "operator": {
+        "SINGLE-OP": "SINGLE|SO|SOAB|SOSB|INDIVIDUAL|INDYWIDUALN[AEY]",
+        "MULTI-OP": "MULTI|MO|MS|MM|MOST|KLUBOW[AEY]",
+    },
     "band": {"ALL": "ALL|SOAB", **{b.upper(): b.upper().replace("M", " ?M").replace("C ?M", " ?CM") for b in BANDS}},
     "power": {"HIGH": "HIGH|HP", "LOW": "LOW|LP", "QRP": "QRPP?"},
     "mode": {
@@ -43,6 +46,8 @@ class Choice:
     entries: list[list[Category]] = field(default_factory=list)
     checklog: bool = False
     problems: list[Problem] = field(default_factory=list)
+    # The refusal, should the sent exchange fit none of them.
+    unsettled: list[Problem] = field(default_factory=list)
 
 
 def _words(text: str) -> list[str]:
@@ -72,7 +77,8 @@ def _named_in(text: str, rules: Rules, strict: bool) -> tuple[list[Category], st
             # A lone letter may be a word: "a", or the Polish "i" of "CW i SSB".
             announced = (at and _ANNOUNCES.fullmatch(words[at - 1])) or f"({name})" in text.upper()
             if len(name) == 1 and not announced:
-                amid = name in "IOUWZ" and 0 < at < len(words) - 1
+                small = text != text.lower() and not re.search(rf"\b{name}\b", text)
+                amid = (name in "IOUWZ" or small) and 0 < at < len(words) - 1
                 if amid or (strict and not re.search(rf"(?<!\S){name}\s*$", text)):
                     continue
             found.append(category)
@@ -144,16 +150,24 @@ def choose(sheet: Sheet, rules: Rules, chosen: str = "", subject: str = "", list
             choice = Choice([listeners[:1]], problems=[warning("category-listener", category=listeners[0].name)])
         elif named and not tags:
             choice = Choice([[c] for c in named], problems=[warning("category-subject", category=named[0].name)])
-    names = ", ".join(category.name for category in rules.categories)
     firsts = [entry[0] for entry in choice.entries]
     if len(firsts) > rules.logs.max_entries or any(_overlap(a, b) for a, b in combinations(firsts, 2)):
         found = ", ".join(category.name for category in firsts)
         return Choice(problems=[error("several-categories", line, found=found, example=firsts[0].name)])
-    if not firsts and not choice.checklog:
-        code = "unknown-category" if tags else "no-category"
-        found = " ".join(tags.values())[:100]
-        return Choice(problems=[error(code, line, found=found, choices=names, example=rules.categories[0].name)])
-    return choice
+    found = " ".join(tags.values())[:100]
+    choice.unsettled = [error("unknown-category" if tags else "no-category", line, found=found, choices=_menu(rules))]
+    return choice if firsts or choice.checklog else Choice(problems=choice.unsettled)
+
+
+def _menu(rules: Rules) -> dict[str, str]:
+    """Every category with its title, by language. A single example would only be copied."""
+
+    def item(category: Category, language: str) -> str:
+        titles = category.title or {}
+        title = titles.get(language) or next(iter(titles.values()), "")
+        return f"{category.name} ({title})" if title else category.name
+
+    return {language: "; ".join(item(category, language) for category in rules.categories) for language in ("en", "pl")}
 
 
 def _from_tags(tags: dict[str, str], rules: Rules, line: int | None) -> Choice:
