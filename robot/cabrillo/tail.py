@@ -10,7 +10,7 @@ from robot.callsigns.shape import is_call
 
 _FUSED_CALL, _ODD_CALL, _LETTERS_ONLY, _NO_CALL, _SHORT_NUMBER = 3, 4, 7, 12, 5
 _CALL_SIGNS = re.compile(r"[A-Z0-9/?*.-]{3,20}")
-_EXCHANGE_BEGINS = re.compile(r"(?<=[A-Z])(?=[3-5][0-9N]{1,2}(?:[-/]?[0-9]{1,4})?(?:[-/]?[A-Z]{1,4})?$)")
+_EXCHANGE_BEGINS = re.compile(r"(?<=[A-Z])(?=[1-5][0-9N]{1,2}(?:[-/]?[0-9]{1,4})?(?:[-/]?[A-Z]{1,4})?$)")
 _NUMBER_AND_ODD_CALL = re.compile(r"([0-9]+)([A-Z]+[0-9][A-Z0-9]+)")
 LEFTOVERS = ("transmitter-id", "trailing-text")
 
@@ -77,6 +77,8 @@ def _calls_in(word: str) -> Iterator[tuple[str, str, str, int]]:
         for start in range(end - 2):
             if end - start < len(word) and is_call(word[start:end]):
                 yield word[:start], word[start:end], word[end:], _FUSED_CALL
+        if end < len(word) and word[0].isalpha() and _call_cost(word[:end]) == _ODD_CALL:
+            yield "", word[:end], word[end:], _FUSED_CALL + _ODD_CALL
     if found := _NUMBER_AND_ODD_CALL.fullmatch(word):
         yield found[1], found[2], "", _FUSED_CALL + _ODD_CALL
 
