@@ -42,7 +42,7 @@ def test_upload_mend_replace_and_find_the_result(robot, page):
     page.goto(robot.url)
     page.get_by_role("link", name="Send a log").click()
 
-    upload(final.replace("SOAB-LP", "SINGLE")).to_contain_text("put a line like “CATEGORY: SOAB-HP” here")
+    upload(final.replace("SOAB-LP", "SINGLE")).to_contain_text("here put a line with “CATEGORY:”")
     expect(page.locator(".problem.error pre")).to_have_text("CATEGORY: SINGLE")
     upload(final.replace("SOAB-LP", "SOAB-HP")).to_contain_text("DL2BBB: log accepted")
     token = token_of(wait_for(lambda: robot.sent("DL2BBB: log accepted"))[0])

@@ -12,7 +12,7 @@ import pytest
 
 from demo.rehearsal import COMMAND, free_port
 from robot.store.database import sole_instance
-from tests.support import LOGS, ROUND, TTC, Club, round_robin, run
+from tests.support import LOGS, ROUND, TISZA, TTC, Club, extended, round_robin, run, statuses, words
 
 
 @pytest.fixture
@@ -175,6 +175,63 @@ def test_an_organisers_own_wording(tmp_path):
     assert club.submit(LOGS["SP1AAA"])[0].get_content().strip() == "Czołem SP1AAA"
     (tmp_path / "own" / "mail" / "receipt.txt").write_text("{% if %}")
     assert "receipt.txt: line 1" in club.run("status", status=2).stderr
+
+
+def test_a_broken_template_of_ones_own_costs_no_confirmation(tmp_path):
+    (tmp_path / "own" / "mail").mkdir(parents=True)
+    (tmp_path / "own" / "mail" / "receipt.txt").write_text("Hi {{ version.call }} {{ nonsense }}")
+    (tmp_path / "own" / "style.css").touch()
+    club = Club(tmp_path, robot='templates = "own"')
+    assert statuses(club.submit(LOGS["SP1AAA"])) == ["accepted"]
+    (digest,) = club.at("2026-07-29T07:01:00Z")
+    assert "'nonsense' is undefined" in words(digest)
+    faults = [line for line in run("doctor", "--config", club.config).stdout.splitlines() if "templates" in line]
+    assert [line.rpartition("/own/")[2] for line in faults] == [
+        'mail/receipt.txt: there is no value "nonsense"; compare with the shipped template',
+        "style.css: is not used here; move it to web/style.css",
+    ]
+
+
+def test_logs_left_behind_by_a_changed_rule_file_are_a_fault(tmp_path):
+    rules = extended(tmp_path, TTC, "")
+    # Late enough that doctor, which has no --clock, takes the logs for recent.
+    club = Club(tmp_path, [rules], now="2099-01-01T00:00:00Z")
+    club.config.write_text(club.config.read_text().replace("8080", str(free_port())))
+    club.fill()
+    assert club.json("status")["faults"] == []
+    extended(tmp_path, TTC, "[editions.2026-07-28]\nmoved_to = 2026-07-29\n")
+    assert "1 (SP1AAA), 2 (DL2BBB), 3 (OK3CCC)" in club.json("status")["faults"][0]
+    assert "FAULT  stored logs: ttc-spcwc 2026-07-28" in run("doctor", "--config", club.config).stdout
+    club.run("accept", 1, "--date", "2026-07-29", "--reason", "The round was moved")
+    club.run("withdraw", 2, "--reason", "Sent in error")
+    assert club.json("status")["faults"][0].endswith(": 3 (OK3CCC).")
+
+
+def test_restore_names_what_it_turns_back(club):
+    club.fill()
+    backup = club.run("backup").stdout.strip()
+    club.publish()
+    club.run("erase", "SP1AAA", "--yes", "--reason", "Asked for it")
+    said = run("restore", backup, "--config", club.config).stderr
+    assert "Not in the backup: publish 1 ttc-spcwc 2026-07-28" in said
+    assert "erase SP1AAA (2026-07-30 20:40 UTC). The personal data is back" in said
+
+
+def test_a_damaged_database_can_be_restored(club):
+    club.fill()
+    backup = club.run("backup").stdout.strip()
+    live = club.desk.settings.database
+    for path in live.parent.glob(f"{live.name}*"):
+        path.unlink()
+    live.write_bytes(b"no database" * 1000)
+    assert run("restore", backup, "--config", club.config).exit_code == 0
+    assert len(club.in_force()) == 3
+
+
+def test_score_refuses_another_contests_folder(folder):
+    refused = run("score", "--rules", TISZA, folder)
+    assert (refused.exit_code, refused.stdout) == (1, "")
+    assert "no log has a contact near an edition" in refused.stderr
 
 
 def test_backup_and_restore(club):

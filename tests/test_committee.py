@@ -83,8 +83,13 @@ def test_accepting_a_refused_log_in_local_time(club):
     local = re.sub(r"-28 (\d\d)", lambda found: f"-28 {int(found[1]) + 2}", LOGS["SP1AAA"]).replace("SOAB-LP", "?")
     club.fill({**LOGS, "SP1AAA": local})
     assert "--category" in club.run("accept", 1, *WHY, status=1).stderr
-    club.run("accept", 1, "--category", "SOAB-LP", "--date", "2026-07-28", *WHY)
-    assert statuses(club.work()) == ["accepted"]
+    assert '"soab-xx" is not a category' in club.run("accept", 1, "--category", "soab-xx", *WHY, status=1).stderr
+    digest = " ".join(club.run("digest").stdout.split())
+    assert "2 hours ahead of UTC" in digest
+    assert f"accept 1 {' '.join(ROUND)} --category NAME" in digest
+    assert "shift 4 --minutes -120" in club.run("accept", 1, "--category", "SOAB-LP", *ROUND, *WHY).stderr
+    (confirmation,) = club.work()
+    assert (statuses([confirmation]), "o 2 godziny" in words(confirmation)) == (["accepted"], True)
     club.run("shift", "SP1AAA", "--minutes", "-120", *ROUND, *WHY)
     assert rescored(club)["SP1AAA"]["score"] == 16
     assert "SP1AAA by -120 min" in " ".join(club.run("report", "DL2BBB", *ROUND).stdout.split())
@@ -102,6 +107,17 @@ def test_accepting_a_held_or_late_log(club):
     for number in (1, 2):
         club.run("undo", number, *WHY)
     assert club.in_force() == {"SP1AAA": ("accepted", 16), "DL2BBB": ("checklog", 16)}
+
+
+def test_a_late_replacement_is_not_asked_for_a_token_that_would_not_help(club):
+    club.submit(LOGS["DL2BBB"], "DL2BBB")
+    club.at(AFTER_DEADLINE)
+    reply, notice = to_entrants(club.submit(without_last(LOGS["DL2BBB"], 1), "DL2BBB", "other@example.org"))
+    assert (statuses([reply]), "came after the deadline" in words(reply)) == (["held"], True)
+    assert "send it again" not in words(notice)
+    assert "same sender. It also came after the deadline" in " ".join(club.run("digest").stdout.split())
+    club.run("extend", "--until", "2026-08-05", *ROUND, *WHY)
+    assert club.in_force() == {"DL2BBB": ("accepted", 16)}
 
 
 def test_importing_paper_logs_by_postmark(club):

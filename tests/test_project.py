@@ -21,7 +21,7 @@ from robot.render.words import catalogue
 from robot.rules.schema import Rules
 from robot.settings import SettingsFile, read_settings
 from robot.strict_toml import fields_of
-from tests.support import DATA, IN_TIME, LOGS, ROOT, ROUND, TTC, Club, run, statuses, tool
+from tests.support import DATA, ENERGY, IN_TIME, LOGS, ROOT, ROUND, TTC, Club, check, codes, run, statuses, tool
 
 LAYERS = """shipped problems clock strict_toml callsigns cabrillo rules judging settings store render mail office web
 daemon cli"""
@@ -74,7 +74,7 @@ def test_the_manuals_examples_work(tmp_path):
     spring, editions, register = re.findall(r"```toml\n(.*?)```", doc("new-contest"), re.S)
     for name, text in (
         ("spring-cup", spring),
-        ("moved", spring.partition("[[examples]]")[0] + editions),
+        ("moved", spring + editions),
         (TTC, register),
     ):
         (tmp_path / f"{name}.toml").write_text(text, "utf-8")
@@ -84,6 +84,11 @@ def test_the_manuals_examples_work(tmp_path):
     for text in (hosted, postfix + web):
         (tmp_path / "robot.toml").write_text(text)
         assert read_settings(tmp_path / "robot.toml")[1] == []
+
+
+def test_the_manuals_typed_log_is_read():
+    checked = check(ENERGY, re.search(r"```\n(START-OF-LOG.*?)```", doc("logs"), re.S)[1])
+    assert (checked.claimed, codes(checked)) == ({"D": 3}, ["few-stations"])
 
 
 def test_links_in_the_manual_lead_somewhere():

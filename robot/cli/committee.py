@@ -9,9 +9,11 @@ from robot.cabrillo.log import EMAIL
 from robot.cli.common import NUMBER, files_in, formats, moment, progress, put, say
 from robot.cli.stored import edition_options, with_desk, with_edition
 from robot.clock import DAY, iso
+from robot.judging.entrant import hours_for, likely_shift
 from robot.judging.scoring import collector_paused
 from robot.office import closing, erasing, publishing, rulings
 from robot.office.desk import Desk, key
+from robot.office.filing import Receipt
 from robot.problems import Refusal
 from robot.render import tables
 from robot.rules.contest import Edition
@@ -36,6 +38,16 @@ def _done(desk: Desk, decision: Decision) -> None:
     _remind(desk, decision)
 
 
+def _warn_of_times(desk: Desk, receipt: Receipt) -> None:
+    entrant = receipt.checked.entrant
+    if not receipt.checked.problems or not entrant.edition:
+        return
+    say(f"{entrant.call}: as the log stands, contacts outside the hours, bands and modes earn nothing.")
+    if minutes := likely_shift(entrant.minutes, *hours_for(entrant, entrant.edition)):
+        command = desk.command(f"shift {receipt.version.id} --minutes {minutes}", key(entrant.edition), reason=True)
+        say(f"Its times seem to be off. To mend them: {command}")
+
+
 def _remind(desk: Desk, decision: Decision) -> None:
     if runs.published(desk.db, decision.contest, decision.date):
         say("The published results stay as they are until you run rescore, and then publish.")
@@ -52,7 +64,11 @@ def accept(
     desk: Desk, log_id: int, contest: str | None, when: date | None, call: str, category: str, reason: str
 ) -> None:
     """Put a refused, held or late log in force, by its number."""
-    _done(desk, rulings.accept(desk, log_id, reason, contest, when.isoformat() if when else None, call, category))
+    decision, receipt = rulings.accept(
+        desk, log_id, reason, contest, when.isoformat() if when else None, call, category
+    )
+    _done(desk, decision)
+    _warn_of_times(desk, receipt)
 
 
 @click.command("import")
@@ -81,10 +97,12 @@ def import_logs(
     for path in progress(files_in(paths), "Importing"):
         try:
             name = path.name.encode(errors="replace").decode()
-            for decision, version in rulings.import_file(
+            for decision, receipt in rulings.import_file(
                 desk, rules, edition, name, path.read_bytes(), received, call, category, reason
             ):
+                version = receipt.version
                 say(f"{path}: {version.call}, {version.date}, {version.status} (decision {decision.id})")
+                _warn_of_times(desk, receipt)
         except (Refusal, OSError) as refusal:
             say(f"{path}: not imported: {refusal}")
             refused += 1

@@ -9,8 +9,8 @@ import click
 from robot.cli.common import FILE, FOLDER, NUMBER, clock_option, config_option, formats, put, say
 from robot.cli.stored import with_desk
 from robot.clock import deadline_stamp, iso, utc
-from robot.office import closing, health, rulings
 from robot.office import digest as digests
+from robot.office import health, restoring
 from robot.office.desk import Desk
 from robot.office.standing import standing
 from robot.problems import Refusal, SetupError
@@ -113,24 +113,8 @@ def backup(desk: Desk, out: Path | None, keep: int) -> None:
 @config_option
 def restore(file: Path, config: Path) -> None:
     """Put a backup in place of the database, which is kept beside it."""
-    settings = load_settings(config)
-    live = settings.database
-    live.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    with database.sole_instance(live):
-        restored, aside = live.with_suffix(".restored"), f"before-restore-{time.time_ns()}"
-        database.copy_database(file, restored)
-        for ending in ("", "-wal", "-shm"):
-            if (old := Path(f"{live}{ending}")).exists():
-                old.rename(live.with_name(f"{aside}.sqlite{ending}"))
-                say(f"The earlier {old.name} is kept as {aside}.sqlite{ending}")
-        restored.rename(live)
-        # They may have been decided on and published since the backup, and must not go out again by themselves.
-        desk = Desk(settings, time.time)
-        for state in runs.unpublished(desk.db):
-            edition = desk.edition(state.contest, state.date)
-            if edition and desk.deadline(edition) <= desk.clock() and not closing.is_held(desk, edition):
-                rulings.hold(desk, edition, "the database was restored from a backup")
-                say(f"{state.contest} {state.date} is held: check its decisions, then run publish.")
+    for remark in restoring.restore(load_settings(config), file, time.time):
+        say(remark)
     say(f"Restored {file}.")
 
 

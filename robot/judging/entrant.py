@@ -22,7 +22,7 @@ from robot.rules.schema import Category, Rules
 from robot.rules.valuation import comparable
 
 T = TypeVar("T")
-_MISPLACED = ("outside-edition", "no-valid-contact")
+MISPLACED = ("outside-edition", "no-valid-contact")
 TIME_HINTS = ("wrong-date", "clock-ahead", "clock-behind")
 CATEGORY_ERRORS = ("no-category", "unknown-category", "several-categories")
 
@@ -208,17 +208,22 @@ def likely_shift(minutes: Counter[int], start: int, end: int) -> int:
     return best if inside(best) >= 0.9 * total and inside(best) - inside(0) >= min(2, total) else 0
 
 
+def hours_for(entrant: Entrant, edition: Edition) -> tuple[int, int]:
+    """The start and end of the windows for the modes in this log."""
+    windows = edition.windows
+    if len(windows) > 1:
+        modes = {qso.mode for qso in entrant.log.qsos}
+        windows = [window for window in windows if "DIGI" in modes or modes.intersection(window.modes)] or windows
+    return min(window.start for window in windows), max(window.end for window in windows)
+
+
 def _edition_problems(entrant: Entrant, contest: Contest, edition: Edition | None) -> list[Problem]:
     first = min(entrant.minutes)
     found = f"{day_of(first)} {hhmm(first, ':')}"
     if not edition:
         return [error("no-edition", found=found, contest=contest.rules.title)]
     rules, qsos = edition.rules, entrant.log.qsos
-    windows = edition.windows
-    if len(windows) > 1:
-        modes = {qso.mode for qso in qsos}
-        windows = [window for window in windows if "DIGI" in modes or modes.intersection(window.modes)] or windows
-    start, end = min(window.start for window in windows), max(window.end for window in windows)
+    start, end = hours_for(entrant, edition)
     problems = []
     if not any(start <= minute < end for minute in entrant.minutes):
         opens, closes = (f"{day_of(minute)} {hhmm(minute, ':')}" for minute in (start, end))
@@ -245,13 +250,13 @@ def leniently(entrant: Entrant) -> Entrant:
     with no points, unless it is another edition's.
     """
     edition, problems = entrant.edition, entrant.problems
-    if edition and any(problem.code in _MISPLACED for problem in problems):
+    if edition and any(problem.code in MISPLACED for problem in problems):
         own = edition.contest.busiest(entrant.minutes.elements())
         misdated = any(problem.code == "wrong-date" for problem in problems) and not (
             own and own.holds(entrant.minutes)
         )
         if entrant.is_near(edition) or misdated:
-            problems = [replace_fields(p, severity="warning") if p.code in _MISPLACED else p for p in problems]
+            problems = [replace_fields(p, severity="warning") if p.code in MISPLACED else p for p in problems]
     rest = [problem for problem in problems if problem.code not in CATEGORY_ERRORS]
     if len(rest) == len(problems):
         return replace(entrant, problems=problems)

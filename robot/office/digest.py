@@ -6,12 +6,14 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from robot.clock import DAY, deadline_stamp, stamp
+from robot.judging.entrant import MISPLACED, TIME_HINTS
 from robot.mail.compose import Draft
 from robot.office import closing
 from robot.office.desk import Desk, key
 from robot.office.health import Item, ailments
+from robot.office.rulings import OVERRULED_BY
 from robot.office.standing import standing, withdrawn
-from robot.problems import listed
+from robot.problems import Problem, listed
 from robot.render.tables import edition_title
 from robot.store import decisions, journal, logs, runs
 from robot.store.database import snapshot, writing
@@ -131,12 +133,25 @@ def _awaiting_the_committee(
             continue
         if version.id not in fresh_ids and run and desk.clock() - version.stored > 7 * DAY:
             continue
-        problems = [p for p in logs.problems(desk.db, version.id) if p.severity == "error" or p.code == "dated-in-time"]
+        stored = logs.problems(desk.db, version.id)
+        errors = [problem for problem in stored if problem.severity == "error"]
+        remarks = [problem for problem in stored if problem.code in (*TIME_HINTS, "dated-in-time")]
         why = [] if section != "held" else [t(f"organisers.held-{version.ground or 'late'}")]
+        edition = desk.edition(version.contest, version.date)
+        if version.ground == "no-proof" and edition and version.received >= desk.deadline(edition):
+            why.append(t("organisers.also-late"))
         text = t("organisers.waiting", log=_named(version), who=version.email or "?", received=stamp(version.received))
-        words = f"mail show {version.inbox_id}" if version.ground == "free-form" else f"accept {version.id}"
-        command = desk.command(words, reason=version.ground != "free-form")
-        sections[section].append(Item(" ".join([text, *why, *map(t.located, problems[:2])]), command))
+        problems = map(t.located, [*errors[:2], *remarks])
+        sections[section].append(Item(" ".join([text, *why, *problems]), _remedy(desk, version, errors, remarks)))
+
+
+def _remedy(desk: Desk, version: Version, errors: list[Problem], remarks: list[Problem]) -> str:
+    if version.ground == "free-form":
+        return desk.command(f"mail show {version.inbox_id}")
+    options = {problem.code: OVERRULED_BY[problem.code] for problem in errors if problem.code in OVERRULED_BY}
+    if any(remark.code in TIME_HINTS for remark in remarks):  # a shift fits, so the edition is known
+        options |= {code: f"--contest {version.contest} --date {version.date}" for code in options if code in MISPLACED}
+    return desk.command(" ".join([f"accept {version.id}", *options.values()]), reason=True)
 
 
 def _editions(desk: Desk, sections: dict[str, list[Item]]) -> None:

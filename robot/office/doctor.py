@@ -3,6 +3,7 @@
 import os
 import shutil
 import socket
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -14,7 +15,8 @@ from robot.mail import imap_poller
 from robot.mail.access import describe
 from robot.mail.sender import transport
 from robot.mail.smtp_server import server_tls
-from robot.office.health import LOW_DISK_BYTES
+from robot.office.desk import Desk
+from robot.office.health import LOW_DISK_BYTES, stranded
 from robot.problems import SetupError
 from robot.render.templates import Templates
 from robot.settings import Settings, host_and_port, read_settings
@@ -31,7 +33,8 @@ def _rules(settings: Settings) -> Iterator[str]:
 
 
 def _templates(settings: Settings) -> Iterator[str]:
-    yield from Templates(settings.optional_path(settings.robot.templates)).faults()
+    templates = Templates(settings.optional_path(settings.robot.templates))
+    yield from templates.faults() or templates.doubts()
     for name, contest in settings.file.contest.items():
         for picture in filter(None, (contest.background, contest.logo)):
             try:
@@ -52,6 +55,11 @@ def _disk(settings: Settings) -> Iterator[str]:
     yield from _writable(settings.database.parent)
     if settings.database.exists() and (fault := damage(open_database(settings.database))):
         yield f"the database is damaged ({fault}); restore a backup"
+
+
+def _stored_logs(settings: Settings) -> Iterator[str]:
+    if settings.database.exists():
+        yield from (f"{item.text}\n       {item.command}" for item in stranded(Desk(settings, time.time)))
 
 
 def _ports(settings: Settings) -> Iterator[str]:
@@ -105,6 +113,7 @@ def examine(path: Path) -> Iterator[tuple[str, list[str]]]:
         ("imap mailbox", _mailbox, "imap."),
         ("outgoing mail", _sending, "outgoing."),
     ]
+    faulty = bool(faults)
     for name, check, needs in checks:
         # Wrong settings are not tried: that could send a password in the clear.
         if any(f": {needs}" in fault for fault in faults) or (check is _mailbox and not settings.file.imap):
@@ -117,4 +126,8 @@ def examine(path: Path) -> Iterator[tuple[str, list[str]]]:
             found += wrong.faults
         except imap_poller.FAULTS as failure:
             found.append(describe(failure))
+        faulty = faulty or bool(found)
         yield name, found
+    # A rule file that did not load would make its logs look stranded.
+    if not faulty:
+        yield "stored logs", list(_stored_logs(settings))

@@ -82,9 +82,11 @@ def decide(desk: Desk, version: Version, checked: Checked, proof: Proof) -> Rece
         receipt.rivals = before
     proven = [log.version for log in receipt.rivals if _proves(proof, version, log.version, versions, edition)]
     if len(proven) < len(receipt.rivals):
-        version.status, version.ground, receipt.why = "held", "no-proof", "no-proof"
-    elif not now and not version.checklog:
+        version.ground = "no-proof"
+    if not now and not version.checklog:  # a token would not help, so none is asked for
         version.status, receipt.why = "held", "late-replacement"
+    elif version.ground:
+        version.status, receipt.why = "held", "no-proof"
     elif version.checklog or late:
         version.status, receipt.why = "checklog", "declared" if version.checklog else "late"
     if version.status != "held":

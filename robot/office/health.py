@@ -6,17 +6,47 @@ from typing import NamedTuple
 from robot.clock import DAY, HOUR, stamp
 from robot.mail.compose import Draft
 from robot.office.desk import Desk
-from robot.store import inbox, journal, outbox
+from robot.office.standing import withdrawn
+from robot.problems import listed
+from robot.store import decisions, inbox, journal, logs, outbox, runs
 from robot.store.database import writing
 
 LOW_DISK_BYTES = 500_000_000
 _FAILURES_BEFORE_ALERT = 4
+# After this, a contest that was taken out of the settings is taken to be gone on purpose.
+_STRANDED_SECONDS = 90 * DAY
 
 
 class Item(NamedTuple):
     text: str
     # The command that deals with it.
     command: str = ""
+
+
+def stranded(desk: Desk) -> list[Item]:
+    """Confirmed logs that will never be scored, since their contest was renamed or their edition moved."""
+    items = []
+    for state in runs.unpublished(desk.db):
+        where = state.contest, state.date
+        if desk.edition(*where):
+            continue
+        gone = withdrawn(decisions.standing(desk.db, *where))
+        waiting = [
+            version
+            for version in logs.of_edition(desk.db, *where)
+            if version.status in ("accepted", "checklog")
+            and version.stored > desk.clock() - _STRANDED_SECONDS
+            and version.id not in gone
+            and not any(
+                other.inbox_id == version.inbox_id and desk.edition(other.contest, other.date)
+                for other in logs.of_call(desk.db, version.base_call)
+            )
+        ]
+        if waiting:
+            names = listed((f"{version.id} ({version.call})" for version in waiting), 200)
+            command = desk.command("accept LOG --contest NAME --date YYYY-MM-DD", reason=True)
+            items.append(Item(desk.t("organisers.stranded", about=" ".join(where), logs=names), command))
+    return items
 
 
 def ailments(desk: Desk) -> list[Item]:
@@ -28,6 +58,11 @@ def ailments(desk: Desk) -> list[Item]:
             desk.command(f"mail show {mail.id}"),
         )
         for mail in inbox.in_state(db, "set-aside", 20)
+    ]
+    items += stranded(desk)
+    items += [
+        Item(t("organisers.template-fault", name=name, fault=fault), doctor)
+        for name, fault in sorted(desk.templates.failed.items())
     ]
     for name in ("mailbox", "sending", "closing"):
         if fault := journal.recall(db, f"{name} fault"):

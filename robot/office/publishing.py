@@ -34,7 +34,9 @@ def _publishable(desk: Desk, edition: Edition) -> Run:
     run = runs.latest(desk.db, *key(edition))
     if desk.clock() < desk.deadline(edition):
         raise Refusal("the deadline has not passed yet, so there is nothing to publish")
-    if not run or not is_current(desk, edition, run):
+    if not run:
+        raise Refusal("the edition has not been scored yet; run rescore first")
+    if not is_current(desk, edition, run):
         raise Refusal("the results do not reflect the latest logs, decisions or rules; run rescore first")
     if run.revision:
         raise Refusal(f"these results are already published, as revision {run.revision}")

@@ -56,7 +56,8 @@ def send_receipt(desk: Desk, receipt: Receipt, thread: Sequence[str]) -> None:
     version = receipt.version
     t, about = desk.templates.words(version.language), _about(desk, receipt, version.language)
     shows_token = version.status in ("accepted", "checklog")
-    subject = t(f"mail.subject-{version.status}", call=version.call or "?") + (f" – {about}" if about else "")
+    subject = t(f"mail.subject-{version.status}", call=version.call or t("mail.call-unknown"))
+    subject += f" – {about}" if about else ""
     if any(alert.code == "far-fewer" for alert in receipt.alerts):
         subject = t("mail.subject-far-fewer") + subject
     values = {
@@ -85,7 +86,7 @@ def tell_earlier_senders(desk: Desk, receipt: Receipt, answered: bool) -> None:
         outcome = "held" if version.status == "held" else "added" if earlier in receipt.beside else "replaced"
         about = _about(desk, receipt, old.language)
         subject = desk.templates.words(old.language)(f"mail.subject-notice-{outcome}", call=old.call) + f" – {about}"
-        values = {"outcome": outcome, "old": old, "version": version, "about": about, "alerts": receipt.alerts}
+        values = {"outcome": outcome, "old": old, "version": version, "about": about, "receipt": receipt}
         text = desk.templates.render(
             "mail/notice.txt", old.language, {**values, "organisers": desk.settings.robot.organisers}
         )

@@ -1,9 +1,11 @@
 """The committee's last word. Each decision has a reason, stays in the history, and edits no log."""
 
+from msgspec import structs
+
 from robot.cabrillo.sheet import read_sheet, split_logs
 from robot.callsigns.shape import call_in
 from robot.judging.advice import Checked
-from robot.judging.entrant import CATEGORY_ERRORS, Hints, read_entrant
+from robot.judging.entrant import CATEGORY_ERRORS, MISPLACED, TIME_HINTS, Hints, read_entrant
 from robot.mail.compose import Draft
 from robot.office import filing
 from robot.office.desk import Desk, key
@@ -27,7 +29,12 @@ _FINAL = {
     "token": "the mail has gone",
     "rescore": "rescore again instead",
 }
-_FORGIVABLE = ("outside-edition", "no-valid-contact", "call-suffix")
+# The options with which the committee overrules a refusal.
+OVERRULED_BY = {
+    "no-call": "--call CALL",
+    **dict.fromkeys(CATEGORY_ERRORS, "--category NAME"),
+    **dict.fromkeys((*MISPLACED, "no-edition"), "--contest NAME --date YYYY-MM-DD"),
+}
 
 
 def record(
@@ -70,16 +77,20 @@ def log_of(desk: Desk, edition: Edition, target: str) -> Standing:
     return found[0]
 
 
+def _no_such_category(name: str, edition: Edition) -> Refusal:
+    names = ", ".join(category.name for category in edition.rules.categories)
+    return Refusal(f'"{name}" is not a category here; choose from: {names}')
+
+
 def rule(desk: Desk, edition: Edition, kind: str, target: str, value: str, reason: str) -> Decision:
     """For category, checklog, disqualify, shift, credit and strike."""
     with writing(desk.db):
         version = log_of(desk, edition, target).version
         if kind == "category":
-            choice = choose(read_sheet(b""), edition.rules, value)
-            if not choice.entries:
-                names = ", ".join(category.name for category in edition.rules.categories)
-                raise Refusal(f'"{value}" is not a category here; choose from: {names}')
-            value = "+".join(entry[0].name for entry in choice.entries)
+            entries = choose(read_sheet(b""), edition.rules, value).entries
+            if not entries or any(len(fitting) > 1 for fitting in entries):
+                raise _no_such_category(value, edition)
+            value = "+".join(fitting[0].name for fitting in entries)
         elif kind in ("credit", "strike"):
             qso = next((qso for qso in read_stored(desk, edition, version).log.qsos if qso.line == int(value)), None)
             if not qso or (kind == "credit" and not (qso.call and qso.band)):
@@ -146,23 +157,20 @@ def _admissible(data: bytes, contest: Contest, edition: Edition | None, hints: H
     if call:
         sheet.headers["CALLSIGN"] = [call]
     entrant = read_entrant(sheet, contest, hints, edition)
-    errors = [
-        p
-        for p in entrant.problems
-        if p.severity == "error" and not (p.code in _FORGIVABLE and (edition or p.code == "call-suffix"))
-    ]
+    forgiven = ("call-suffix", *(MISPLACED if edition else ()))
+    errors = [p for p in entrant.problems if p.severity == "error" and p.code not in forgiven]
+    if hints.category and entrant.edition and any(p.code in CATEGORY_ERRORS for p in errors):
+        raise _no_such_category(hints.category, entrant.edition)
     if errors or not entrant.edition:
-        options = {
-            "no-call": "--call",
-            **dict.fromkeys(CATEGORY_ERRORS, "--category"),
-            **dict.fromkeys(_FORGIVABLE, "--contest and --date"),
-        }
         raise Refusal(
             " ".join(
-                Words().located(p) + (f" (Or give {options[p.code]}.)" if p.code in options else "") for p in errors
+                Words().located(p) + (f" (Or give {OVERRULED_BY[p.code]}.)" if p.code in OVERRULED_BY else "")
+                for p in errors
             )
         )
-    return Checked(entrant, [], {})
+    # Acceptance does not mend the times, so both the entrant and the committee must still hear of them.
+    left = [structs.replace(p, severity="warning") for p in entrant.problems if p.code in (*MISPLACED, *TIME_HINTS)]
+    return Checked(entrant, left, {})
 
 
 def _admit(
@@ -190,7 +198,7 @@ def _admit(
 
 def accept(
     desk: Desk, log_id: int, reason: str, contest: str | None, day: str | None, call: str, category: str
-) -> Decision:
+) -> tuple[Decision, filing.Receipt]:
     """Puts a refused, held or late log in force, as a new version, and tells its sender."""
     with writing(desk.db):
         old, db = _version(desk, log_id), desk.db
@@ -211,7 +219,7 @@ def accept(
             checked.entrant, rules.name, old.inbox_id, old.received, desk.clock(), old.email, old.language
         )
         version.ground = "committee"
-        return _admit(desk, "accept", checked, version, hints, data, reason)[0]
+        return _admit(desk, "accept", checked, version, hints, data, reason)
 
 
 def import_file(
@@ -224,7 +232,7 @@ def import_file(
     call: str,
     category: str,
     reason: str,
-) -> list[tuple[Decision, Version]]:
+) -> list[tuple[Decision, filing.Receipt]]:
     """With `received`, such as a postmark, the deadline applies as to any log; without, the log is on time."""
     hints = Hints(call_in(name), category, None, name)
     pieces = [(piece, _admissible(piece, contest, edition, hints, call.upper())) for piece in split_logs(data)]
@@ -239,7 +247,7 @@ def import_file(
                 entrant, contest.name, arrival, when, desk.clock(), email, desk.language_for(entrant.call)
             )
             version.ground = "committee" if received is None else ""
-            made.append((_admit(desk, "import", checked, version, hints, piece, reason)[0], version))
+            made.append(_admit(desk, "import", checked, version, hints, piece, reason))
     return made
 
 

@@ -1,17 +1,20 @@
 """Jinja2 templates. A file in the organiser's own folder replaces the shipped one of the same name."""
 
+import logging
 import textwrap
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, TemplateError, select_autoescape
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, TemplateError, meta, select_autoescape
 
 from robot import clock
 from robot.problems import SetupError
 from robot.render import tables
 from robot.render.words import Words, catalogue
 from robot.shipped import TEMPLATES
+
+log = logging.getLogger(__name__)
 
 
 def _wrap(text: str, first: str = "") -> str:
@@ -21,6 +24,8 @@ def _wrap(text: str, first: str = "") -> str:
 class Templates:
     def __init__(self, overrides: Path | None = None) -> None:
         self._overrides = overrides
+        # The organiser's templates that broke in use, with the cause.
+        self.failed: dict[str, str] = {}
         self._environment = Environment(
             loader=FileSystemLoader([folder for folder in (overrides, TEMPLATES) if folder]),
             undefined=StrictUndefined,
@@ -35,17 +40,49 @@ class Templates:
             edition_title=tables.edition_title, heading=tables.heading, score_columns=tables.score_columns
         )
 
+        self._shipped = self._environment.overlay(loader=FileSystemLoader(TEMPLATES))
+
     def words(self, language: str) -> Words:
         return Words(language, self._overrides)
 
     def render(self, template: str, language: str, values: Mapping[str, Any]) -> str:
-        return self._environment.get_template(template).render(values, t=self.words(language), language=language)
+        values = {**values, "t": self.words(language), "language": language}
+        if self._overrides:
+            try:
+                return self._environment.get_template(template).render(values)
+            except Exception as fault:  # a slip in the wording must not cost an entrant the confirmation
+                self.failed[template] = f"{type(fault).__name__}: {fault}"
+                log.error(
+                    "your own template failed for %s (%s); the shipped one is used", template, type(fault).__name__
+                )
+        return self._shipped.get_template(template).render(values)
+
+    def _own_files(self) -> dict[str, Path]:
+        folder = self._overrides
+        return {path.relative_to(folder).as_posix(): path for path in sorted(folder.rglob("*.*"))} if folder else {}
+
+    def _variables(self, path: Path) -> set[str]:
+        return meta.find_undeclared_variables(self._environment.parse(path.read_text("utf-8")))
+
+    def doubts(self) -> list[str]:
+        """Likely slips in the organiser's files, which do not stop the robot."""
+        shipped = {path.name: path.relative_to(TEMPLATES).as_posix() for path in TEMPLATES.glob("*/*.*")}
+        doubts = []
+        for name, path in self._own_files().items():
+            if name not in shipped.values():
+                doubts += [f"{path}: is not used here; move it to {shipped[path.name]}"] if path.name in shipped else []
+            elif path.suffix != ".toml":
+                known = {"t", "language"}.union(*map(self._variables, (TEMPLATES / name).parent.glob("*.*")))
+                doubts += [
+                    f'{path}: there is no value "{unknown}"; compare with the shipped template'
+                    for unknown in sorted(self._variables(path) - known)
+                ]
+        return doubts
 
     def faults(self) -> list[str]:
         """What is wrong with the organiser's own files."""
         faults: list[str] = []
-        for path in sorted(self._overrides.rglob("*.*")) if self._overrides else ():
-            name = path.relative_to(self._overrides or "").as_posix()
+        for name, path in self._own_files().items():
             try:
                 if not (TEMPLATES / name).is_file():
                     continue
