@@ -111,6 +111,7 @@ FORMS = {
     "out of order": (reversed_lines(), "out-of-order"),
     "wrapped before the last field": (swap(r"^(QSO.*) ", "\\1\n"), "wrapped-line"),
     "wrapped before the call": (swap(" (DL2|OK3)", "\n\\1"), "wrapped-line"),
+    "wrapped with a remark": (swap(r"^(QSO.*) (\d+)$", "\\1\n\\2 ; weak (QSB)"), "wrapped-line"),
     "run together": (swap(r"(\d)\nQSO", "\\1 QSO"), None),
 }
 
@@ -325,7 +326,7 @@ def test_a_messy_log_is_written_out_clean(tmp_path):
         (TTC, "CW 1931 599 014 UX2HB299 012", ("599 014", "UX2HB", "299 012")),
         (TTC, "CW 1931 599 014 Z1RR599 012", ("599 014", "Z1RR", "599 012")),
         (TTC, "CW 1931 599/014 SP2BBB599/012", ("599 014", "SP2BBB", "599 012")),
-        (TTC, "CW 1931 599 055E7OT 599 062", ("599 055", "E7OT", "599 062")),
+        (TISZA, "CW 0300 599 15 UR5BBB/MM599 33 QSB", ("599 15", "UR5BBB/MM", "599 33")),
         (TTC, "CW 1931 599 050OK5D66 599 066", ("599 050", "OK5D66", "599 066")),
         (TISZA, "CW 0300 599 15 UR5BBB/MM599 33", ("599 15", "UR5BBB/MM", "599 33")),
     ],
@@ -333,6 +334,23 @@ def test_a_messy_log_is_written_out_clean(tmp_path):
 def test_lines_that_could_be_cut_in_several_places(name, line, read):
     (qso,) = check(name, cabrillo(name, "SP1AAA", "X", f"3530 {line}")).entrant.log.qsos
     assert (qso.sent.text, qso.call, qso.received.text) == read
+
+
+@pytest.mark.parametrize(
+    ("name", "lines", "call"),
+    [
+        (TISZA, ["0300 599 14DL1BBB 599 14 0", "0301 599 14K1NJU 599 5 0"], "K1NJU"),
+        (TISZA, ["0300 599 5DL1BBB 599 14", "0301 599 54X1AB 599 20"], "4X1AB"),
+        (TTC, ["1931 599 12SP2BBB 599 1", "1932 599 13M5TXJ 599 2"], "M5TXJ"),
+        (TTC, ["1931 599 1SP2BBB 599 11", "1932 599 29A1AA 599 22"], "9A1AA"),
+        (TTC, ["1931 599 054SP2BBB 599 1", "1932 599 055E7OT 599 2"], "E7OT"),
+        (TTC, ["1931 599 3SP2BBB 599 1", "1932 599 9DK2FG 599 2"], "DK2FG"),
+        (TTC, ["1931 599 ØØ5E7ØT 599 ØØ1 2"], "E70T"),
+    ],
+)
+def test_the_line_above_settles_where_a_number_ends_and_a_call_begins(name, lines, call):
+    log = cabrillo(name, "SP1AAA", "X", *(f"3530 CW {line}" for line in lines))
+    assert check(name, log).entrant.log.qsos[-1].call == call
 
 
 def record(**fields):

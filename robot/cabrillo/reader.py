@@ -138,6 +138,7 @@ class _Reading:
             habits.swapped_received = is_swapped([qso.received for qso in qsos])
             if habits.swapped_sent or habits.swapped_received:
                 self._reset()
+                habits.previous = None
                 qsos = [self._read_slowly(*contact) for contact in self.contacts]
                 self.quirks.add("swapped-exchange", qsos[0].line)
         self._drop_stray_transmitter_ids(qsos)
@@ -162,6 +163,8 @@ class _Reading:
                         if sent.quirks or received.quirks:
                             self._note_exchanges(number, sent, received)
                         continue
+            if qsos:
+                self._habits().previous = qsos[-1].sent
             add(self._read_slowly(number, text, excluded))
         return qsos
 
@@ -205,8 +208,13 @@ class _Reading:
             return rest
         return text
 
+    def _habits(self) -> Habits:
+        """Worked out only once a line needs them."""
+        self.habits = self.habits or Habits([text for _, text, _ in self.contacts[:300]])
+        return self.habits
+
     def _read_tail(self, text: str, phone: bool) -> Tail:
-        habits = self.habits = self.habits or Habits([text for _, text, _ in self.contacts[:300]])
+        habits = self._habits()
         if not (habits.swapped_sent or habits.swapped_received) and (found := _TIDY_REST.match(text)):
             own, call = _CALLS[found[1]], _CALLS[found[3]]
             sent, received = self.reader.tidy_sent[phone][found[2]], self.reader.tidy_received[phone][found[4]]

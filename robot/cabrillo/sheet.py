@@ -39,7 +39,7 @@ _CONTACT = re.compile(r"(X[- ]?)?QS([O0])(?: *(:)|[ ;.,]+(?=\d)|(?=\d{4}))[ ,;]*
 _NEXT_CONTACT = re.compile(r"(?=X-QS[O0]:|(?<!X-)QS[O0]: *\d|END-OF-LOG)", re.I)
 _UNTAGGED_CONTACT = re.compile(r"\b\d{1,4}[-./]\d\d?[-./]\d{2,4} +\d\d?[:.]?\d\d\b.* [A-Z0-9/]*[A-Z]\d+[A-Z]", re.I)
 _CONTACT_BEGINS = re.compile(rf"[0-9][0-9.,]{{0,9}}M? +({'|'.join(MODES)}) +[0-9]", re.I)
-_CONTINUATION = re.compile(r"[\w/:.,+-]{1,16}(?: +[\w/:.,+-]{1,16}){0,14}")
+_CONTINUATION = re.compile(r"[\w/:.,+-]{1,24}(?: +\S{1,24}){0,14}")
 _START = re.compile(r"START[- _]?OF[- _]?L[O0]G", re.I)
 
 

@@ -8,10 +8,11 @@ from typing import NamedTuple
 from robot.cabrillo.exchange import MISSING, USUAL_RST, Exchange, ExchangeReader
 from robot.callsigns.shape import is_call
 
-_FUSED_CALL, _ODD_CALL, _LETTERS_ONLY, _NO_CALL, _SHORT_NUMBER = 3, 4, 7, 12, 5
+_FUSED_CALL, _ODD_CALL, _LETTERS_ONLY, _NO_CALL, _OUT_OF_RUN = 3, 4, 7, 12, 4
 _CALL_SIGNS = re.compile(r"[A-Z0-9/?*.-]{3,20}")
 _EXCHANGE_BEGINS = re.compile(r"(?<=[A-Z])(?=[1-5][0-9N]{1,2}(?:[-/]?[0-9]{1,4})?(?:[-/]?[A-Z]{1,4})?$)")
 _NUMBER_AND_ODD_CALL = re.compile(r"([0-9]+)([A-Z]+[0-9][A-Z0-9]+)")
+_AFTER_REPORT = re.compile(r"\b5[5-9N][9N]?[ /-]([0-9]+)")
 LEFTOVERS = ("transmitter-id", "trailing-text")
 
 
@@ -31,22 +32,32 @@ class Habits:
     """How this log writes its exchanges, to settle what one line leaves open."""
 
     def __init__(self, lines: list[str]) -> None:
-        self.words = Counter(word for line in lines[:300] for word in line.upper().split()[4:24])
-        self.widths = Counter(
-            len(word) for word in self.words.elements() if word.isdigit() and not USUAL_RST.fullmatch(word)
-        )
-        padded = Counter(len(word) for word in self.words.elements() if word.isdigit() and word[0] == "0")
-        # The width to which numbers are filled with zeros, where the log keeps to one.
-        self.padding = next(iter(padded)) if len(padded) == 1 else 0
+        tails = [line.upper().replace("Ø", "0").split()[4:24] for line in lines[:300]]
+        self.words = Counter(word for tail in tails for word in tail)
+        # Those after a report are surely of the exchange, and no points or transmitter column.
+        numbers = [number for tail in tails for number in _AFTER_REPORT.findall(" ".join(tail))] or [
+            word for word in self.words.elements() if word.isdigit() and not USUAL_RST.fullmatch(word)
+        ]
+        self.widths = Counter(map(len, numbers))
         # Readings left to try: ample for the untidiest real log, and an end to a file made to waste time.
         self.effort_left = 150_000
         self.swapped_sent = self.swapped_received = False
+        # What was sent in the line above.
+        self.previous: Exchange | None = None
 
-    def weight(self, piece: str) -> tuple[int, int]:
-        """How usual this is as the end of an exchange."""
+    def breaks_run(self, sent: Exchange) -> bool:
+        """Whether this is neither the next number after the line above, nor the same exchange again."""
+        above = self.previous
+        if above is None:
+            return False
+        return abs(sent.serial - above.serial) != 1 if sent.serial > 0 else sent.values != above.values
+
+    def weight(self, piece: str, sent: Exchange) -> tuple[bool, int, int]:
+        """Whether the exchange keeps to the run, and how usual `piece` is as its end."""
+        follows = not self.breaks_run(sent)
         if piece[-1].isdigit():
-            return self.widths[len(piece)], 0
-        return self.words[piece], sum(count for word, count in self.words.items() if word.startswith(piece))
+            return follows, self.widths[len(piece)], 0
+        return follows, self.words[piece], sum(count for word, count in self.words.items() if word.startswith(piece))
 
 
 def is_swapped(exchanges: list[Exchange]) -> bool:
@@ -111,7 +122,7 @@ def read_tail(text: str, reader: ExchangeReader, phone: bool, call: str, habits:
         habits.effort_left -= 1
         sent = reader.read(" ".join([*words[:at], before]).strip(), phone, habits.swapped_sent)
         cost += sent.cost + MISSING // 2 * any(quirk in LEFTOVERS for quirk in sent.quirks)
-        cost += _SHORT_NUMBER * (before.isdigit() and len(before) < habits.padding)
+        cost += _OUT_OF_RUN * (any(map(str.isdigit, before)) and habits.breaks_run(sent))
         if cost > least:
             continue
         received = reader.read(" ".join([after, *words[at + 1 :]]).strip(), phone, habits.swapped_received)
@@ -125,5 +136,5 @@ def read_tail(text: str, reader: ExchangeReader, phone: bool, call: str, habits:
                 (before, Tail(own, sent, found, received, places[at] if found and before + after else own_fused))
             )
     if len(best) > 1 and all(before for before, _ in best):
-        best.sort(key=lambda way: habits.weight(way[0]), reverse=True)
+        best.sort(key=lambda way: habits.weight(way[0], way[1].sent), reverse=True)
     return best[0][1]

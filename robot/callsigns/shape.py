@@ -5,6 +5,7 @@ from functools import lru_cache
 
 _HOME = re.compile(r"(?:[BFGIKMNRUW]|[A-Z]{2}|[2-9][A-Z]|1[ABS]|3DA|[A-Z][0-9])[0-9]{1,6}[A-Z]{1,9}")
 _CALL_LETTERS = re.compile(r"[A-Z0-9]+(?:/[A-Z0-9]+){0,3}")
+_SUFFIX_AND_REPORT = re.compile(r"/(?:[APM]|[AM]M|QRP)5[5-9]9?$")
 _LISTENER = re.compile(r"[A-Z0-9]{1,4}(?:[-/][A-Z0-9]{1,8}){1,3}|[A-Z]{1,4}[0-9]{4,8}[A-Z]{0,3}")
 _CATEGORY_LIKE = re.compile(r"[A-Z]*(160|80|40|20|15|10)(M|[LH]P|QRP)")
 FUNCTIONAL_SUFFIXES = frozenset({"P", "M", "MM", "AM", "A", "QRP", "QRPP", "LH", "J", "E", "YL"})
@@ -12,6 +13,8 @@ FUNCTIONAL_SUFFIXES = frozenset({"P", "M", "MM", "AM", "A", "QRP", "QRPP", "LH",
 
 def is_call(text: str) -> bool:
     """A well-formed callsign, with or without portable parts."""
+    if _SUFFIX_AND_REPORT.search(text):
+        return False
     return has_call_letters(text) and any(_HOME.fullmatch(part) for part in text.split("/"))
 
 
