@@ -291,6 +291,10 @@ def test_a_listeners_log_in_any_format_is_kept_for_the_committee(tmp_path):
     assert "mail show 1" in club.run("digest").stdout
 
 
+def test_a_zipped_file_with_no_name_is_read(club):
+    assert statuses(club.receive(mail(attached(zipped({"\0": LOG}))))) == ["accepted"]
+
+
 def test_a_newcomer_from_the_industry_is_reminded_once(tmp_path):
     club = Club(tmp_path, [ENERGY], now="2026-09-07T00:00:00Z")
     log = cabrillo(ENERGY, "DL1AAA", "G", "3530 CW 1510 599 DE SP2BBB 599 1")

@@ -246,7 +246,8 @@ class Unpacker:
         try:
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 for member in archive.infolist():
-                    if member.is_dir() or "__MACOSX" in member.filename:
+                    # Not is_dir(), which fails on an empty name.
+                    if member.filename.endswith("/") or "__MACOSX" in member.filename:
                         continue
                     if member.file_size >= self._room():
                         raise OverLimit("mail-too-large")
