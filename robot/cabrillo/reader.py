@@ -19,8 +19,8 @@ from robot.callsigns.shape import has_call_letters, is_call, is_listener_id
 from robot.clock import day_of, midnight
 from robot.problems import Problem, Quirks, error, note, warning
 
-_TIDY_TAIL = r"(\S+) +((?:[0-9]+[A-Z]* +|[A-Z]+ +)+)(\S+) +(.+)"
-_TIDY_LINE = re.compile(r" *(\S+ +\S+) +(\S+ \S+) +" + _TIDY_TAIL)
+_TIDY_TAIL = r"([^ ]++) ++((?:[0-9]++[A-Z]*+ ++|[A-Z]++ ++)+)([^ ]++) ++(.+)"
+_TIDY_LINE = re.compile(r" *+([^ ]++ ++[^ ]++) ++([^ ]++ [^ ]++) ++" + _TIDY_TAIL, re.S)
 _TIDY_REST = re.compile(_TIDY_TAIL)
 # Ř and Ų are what a slashed zero becomes in the Central European and Baltic code pages.
 _LOOK_ALIKES = str.maketrans("Ø∅ŘŲАВЕКМНОРСТХУІ‐‑–—", "0000ABEKMHOPCTXYI----")
@@ -72,7 +72,7 @@ class LogReader:
     def _tidy(self, phone: bool, last: bool) -> _Memo[Exchange | None]:
         def read(text: str) -> Exchange | None:
             exchange = self.exchanges.read(text, phone)
-            untidy = exchange.missing or exchange.odd or not exchange.text
+            untidy = exchange.missing or exchange.odd or not exchange.text or text != text.upper()
             return None if untidy or (not last and set(exchange.quirks) & set(LEFTOVERS)) else exchange
 
         return _Memo(read)
@@ -151,14 +151,14 @@ class _Reading:
         all_sent, all_received = self.reader.tidy_sent, self.reader.tidy_received
         fronts, times, calls = _FRONTS, _TIMES, _CALLS
         for number, text, excluded in self.contacts:
-            if (found := match(text)) and text.isascii():
+            if text.isascii() and (found := match(text)):
                 front_text, time_text, own_text, sent_text, call_text, received_text = found.groups()
                 if front := fronts[front_text]:
                     khz, band, mode = front
                     minute, own, call = times[time_text], calls[own_text], calls[call_text]
                     phone = mode == "SSB" or mode == "FM"
                     sent, received = all_sent[phone][sent_text], all_received[phone][received_text]
-                    if minute and own and call and sent and received and text.isupper():
+                    if minute and own and call and sent and received:
                         add(Qso(number, khz, band, mode, minute, own, sent, call, received, excluded))
                         if sent.quirks or received.quirks:
                             self._note_exchanges(number, sent, received)

@@ -34,6 +34,7 @@ _INVISIBLE = {
     **dict.fromkeys([11, 12, 0xA0, *range(0x2000, 0x200B), 0x202F, 0x205F, 0x3000], " "),
     **dict.fromkeys([0x85, 0x2028, 0x2029], "\n"),
 }
+_PLAIN_BYTES = b"\n\t" + bytes(range(32, 127))
 _HEADER = re.compile(r"([A-Za-z][A-Za-z0-9 _-]{0,40}?) *: *(.*)")
 _CONTACT = re.compile(r"(X[- ]?)?QS([O0])(?: *(:)|[ ;.,]+(?=\d)|(?=\d{4}))[ ,;]*(.*)", re.I)
 _NEXT_CONTACT = re.compile(r"(?=X-QS[O0]:|(?<!X-)QS[O0]: *\d|END-OF-LOG)", re.I)
@@ -68,7 +69,9 @@ class Sheet:
 def _plain(text: str) -> str:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text if text.replace("\n", "").replace("\t", "").isprintable() else text.translate(_INVISIBLE)
+    # The plain letters are dropped first, as bytes: that is several times faster than looking at each.
+    unusual = text.encode(errors="replace").translate(None, _PLAIN_BYTES).decode()
+    return text if unusual.isprintable() else text.translate(_INVISIBLE)
 
 
 def numbered_lines(data: bytes) -> list[str]:
@@ -139,8 +142,8 @@ class _Sorter:
     def sort(self, text: str) -> None:
         add = self.sheet.contacts.append
         for number, line in enumerate(text.replace("\t", " ").split("\n"), 1):
-            if line[:5] == "QSO: " and line.count(":") == 1 and len(line) < 200 and not self.ended:
-                add((number, line[5:], False))
+            if line[:5] == "QSO: " and ":" not in (rest := line[5:]) and len(rest) < 195 and not self.ended:
+                add((number, rest, False))
             elif line := line.strip():
                 for piece in self._pieces(line):
                     if len(self.sheet.contacts) > MAX_LINES:

@@ -30,6 +30,8 @@ class Line(Struct, eq=False):
     minute: int
     slot: Slot
     verdict: str
+    # A copy of qso.sent.checked. The other log's line is far off in memory, and this saves a second trip there.
+    sent: tuple[str, ...]
     partner: "Line | None" = None
     credited: bool = False
     points: int = 0
@@ -115,7 +117,7 @@ def open_book(entrant: Entrant, slots: Slots) -> Book:
             if slot not in entered:
                 entered[slot] = any(covers(category, slot) for category in categories)
             verdict = "" if entered[slot] else "off-category"
-        add(Line(qso, book, worked, minute, slot, verdict, None, False, 0, 0, why))
+        add(Line(qso, book, worked, minute, slot, verdict, qso.sent.checked, None, False, 0, 0, why))
     book.active = sorted(book.lines, key=_minute)
     return book
 

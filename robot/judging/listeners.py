@@ -76,10 +76,9 @@ class Listening:
         own = stations[line.book.station]
         # A listener sends nothing, so the country file supplies the zone that "the same zone" compares with.
         sent = tuple(own.zone if field.kind == "zone" else "" for field in self.rules.exchange)
-        points = sum(valuation.points(own, stations[call], line.slot, sent, copy.values) for call, copy in heard)
-        keys = [
-            key for call, copy in heard for key in valuation.multipliers(own, stations[call], line.slot, sent, copy)
-        ]
+        rated = [(valuation.between(own, stations[call]), stations[call], copy) for call, copy in heard]
+        points = sum(tariff.points(line.slot, sent, copy.values) for tariff, _, copy in rated)
+        keys = [key for tariff, other, copy in rated for key in tariff.multipliers(other, line.slot, sent, copy)]
         fixed = self.rules.listeners.points_per_line
         return points if fixed is None else fixed, keys
 

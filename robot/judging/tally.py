@@ -41,18 +41,19 @@ class Tally:
 
     def worth(self, line: Line) -> int:
         """The line's points as logged."""
-        own, qso = self.stations[line.book.station], line.qso
-        return self.valuation.points(own, self.stations[line.worked], line.slot, qso.sent.values, qso.received.values)
+        tariff = self.valuation.between(self.stations[line.book.station], self.stations[line.worked])
+        return tariff.points(line.slot, line.qso.sent.values, line.qso.received.values)
 
     def brings(self, line: Line) -> list[MultiplierKey]:
         """The line's multipliers as logged."""
-        own, qso = self.stations[line.book.station], line.qso
-        return self.valuation.multipliers(own, self.stations[line.worked], line.slot, qso.sent.values, qso.received)
+        other = self.stations[line.worked]
+        tariff = self.valuation.between(self.stations[line.book.station], other)
+        return tariff.multipliers(other, line.slot, line.qso.sent.values, line.qso.received)
 
     def add_up(self, book: Book, lines: list[Line], attendance: Attendance, repeats: list[list[Line]]) -> Totals:
         """Values the lines of one entry."""
         rules, stations = self.rules, self.stations
-        points_of, multipliers_of = self.valuation.points, self.valuation.multipliers
+        between = self.valuation.between
         own, counts_multipliers = stations[book.station], bool(rules.multipliers)
         totals = Totals()
         multipliers, add_station = totals.multipliers, totals.stations.add
@@ -62,11 +63,12 @@ class Tally:
                 others.append(line)
                 continue
             qso, other, slot = line.qso, stations[line.worked], line.slot
-            line.points = points_of(own, other, slot, qso.sent.values, qso.received.values)
+            tariff = between(own, other)
+            line.points = tariff.points(slot, qso.sent.values, qso.received.values)
             totals.points += line.points
             add_station(line.worked)
             if counts_multipliers:
-                multipliers.update(multipliers_of(own, other, slot, qso.sent.values, qso.received))
+                multipliers.update(tariff.multipliers(other, slot, qso.sent.values, qso.received))
         totals.credited = len(lines) - len(others)
         self._add_unconfirmed([line for line in others if line.credited], totals, attendance, repeats)
         if rules.penalties.verdicts:

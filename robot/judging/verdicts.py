@@ -58,7 +58,7 @@ def cross_check(book: Book, attendance: Attendance, rules: Rules) -> None:
             apart := _displacement(line, other, tolerance)
         ):
             line.verdict = apart
-        elif line.qso.received.checked != other.qso.sent.checked and differences(line.qso.received, other.qso.sent):
+        elif line.qso.received.checked != other.sent and differences(line.qso.received, other.qso.sent):
             line.verdict = "busted-exchange"
             line.credited = partly_paid and not _partner_fault(line, other, station, rules)
         elif shared and (why := _partner_fault(line, other, station, rules)):

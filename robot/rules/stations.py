@@ -1,6 +1,7 @@
 """What the rules can ask about a station: its country, its prefix and the groups it belongs to."""
 
 import re
+import sys
 
 from msgspec import Struct
 
@@ -19,6 +20,8 @@ class Station(Struct, frozen=True, gc=False):
     continent: str
     zone: str
     groups: frozenset[str]
+    # Equal for stations that no condition in a rule file can tell apart.
+    kind: str
 
 
 def _as_call(name: str) -> str:
@@ -58,6 +61,7 @@ class Stations(dict[str, Station]):
             for name, calls, dxcc, group_suffixes in self._groups
             if where.dxcc in dxcc or call in calls or base_call(call) in calls or group_suffixes.intersection(endings)
         )
-        station = Station(call, wpx_prefix(call), where.prefix, where.dxcc, where.continent, where.zone, groups)
+        place = where.prefix, where.dxcc, where.continent, where.zone
+        station = Station(call, wpx_prefix(call), *place, groups, sys.intern("|".join([*place, *sorted(groups)])))
         self[call] = station
         return station

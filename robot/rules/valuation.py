@@ -1,6 +1,7 @@
 """What one contact is worth. The rule file's tables are compiled to small functions, as this runs for every line."""
 
 from collections.abc import Callable, Hashable, Sequence
+from functools import reduce
 from operator import attrgetter
 
 from robot.cabrillo.exchange import Exchange
@@ -10,8 +11,8 @@ from robot.rules.schema import Condition, Multiplier, Rules
 from robot.rules.stations import Station
 
 Values = tuple[str, ...]
-# The entrant, the other station, the slot, and the values sent and received.
-Test = Callable[[Station, Station, Slot, Values, Values], object]
+# The slot, and the values sent and received.
+Test = Callable[[Slot, Values, Values], object]
 MultiplierKey = tuple[int, Hashable, str]
 
 
@@ -25,47 +26,40 @@ def comparable(values: list[str]) -> set[str]:
 
 def _in_slot(name: str, wanted: list[str]) -> Test:
     at = Slot._fields.index(name)
-    return lambda own, other, slot, sent, received: slot[at] in wanted
+    return lambda slot, sent, received: slot[at] in wanted
 
 
 def _in_exchange(at: int, values: list[str], is_sent: bool) -> Test:
     wanted = comparable(values)
-    return lambda own, other, slot, sent, received: (sent if is_sent else received)[at] in wanted
+    return lambda slot, sent, received: (sent if is_sent else received)[at] in wanted
 
 
-def _same(name: str, fields: list[str]) -> Test:
-    if name in fields:
-        at = fields.index(name)
-        return lambda own, other, slot, sent, received: received[at] and received[at] == sent[at]
-    get = attrgetter(name)
-    return lambda own, other, slot, sent, received: get(own) == get(other) != ""
+def _same_field(at: int) -> Test:
+    return lambda slot, sent, received: received[at] and received[at] == sent[at]
 
 
 def _both(first: Test, second: Test) -> Test:
-    return lambda own, other, slot, sent, received: (
-        first(own, other, slot, sent, received) and second(own, other, slot, sent, received)
-    )
+    return lambda slot, sent, received: first(slot, sent, received) and second(slot, sent, received)
 
 
 def _compile(when: Condition, fields: list[str]) -> Test | None:
-    """None where the condition always holds."""
-    tests: list[Test] = []
-    groups, own_groups = frozenset(when.group), frozenset(when.own_group)
-    if groups:
-        tests.append(lambda own, other, slot, sent, received: not groups.isdisjoint(other.groups))
-    if own_groups:
-        tests.append(lambda own, other, slot, sent, received: not own_groups.isdisjoint(own.groups))
-    if when.continent:
-        tests.append(lambda own, other, slot, sent, received: other.continent in when.continent)
-    if when.own_continent:
-        tests.append(lambda own, other, slot, sent, received: own.continent in when.own_continent)
-    tests += [_in_slot(name, wanted) for name in ("band", "mode", "part") if (wanted := getattr(when, name))]
+    """The part of a condition that is about the contact. None where that always holds."""
+    tests = [_in_slot(name, wanted) for name in ("band", "mode", "part") if (wanted := getattr(when, name))]
     tests += [_in_exchange(fields.index(name), values, False) for name, values in when.received.items()]
     tests += [_in_exchange(fields.index(name), values, True) for name, values in when.sent.items()]
-    tests += [_same(name, fields) for name in when.same]
-    while len(tests) > 1:
-        tests[-2:] = [_both(*tests[-2:])]
-    return tests[0] if tests else None
+    tests += [_same_field(fields.index(name)) for name in when.same if name in fields]
+    return reduce(_both, tests) if tests else None
+
+
+def _fits(when: Condition, fields: list[str], own: Station, other: Station) -> bool:
+    """The part of a condition that is about the two stations."""
+    return (
+        (not when.group or not other.groups.isdisjoint(when.group))
+        and (not when.own_group or not own.groups.isdisjoint(when.own_group))
+        and (not when.continent or other.continent in when.continent)
+        and (not when.own_continent or own.continent in when.own_continent)
+        and all(getattr(own, name) == getattr(other, name) != "" for name in when.same if name not in fields)
+    )
 
 
 class _Counted:
@@ -77,26 +71,22 @@ class _Counted:
         self.field = fields.index(multiplier.count) if multiplier.count in fields else -1
 
 
-class Valuation:
-    def __init__(self, rules: Rules) -> None:
-        fields = [field.name for field in rules.exchange]
-        self._points = [(_compile(row, fields), row.points) for row in rules.points]
-        self._counted = [_Counted(n, multiplier, fields) for n, multiplier in enumerate(rules.multipliers)]
-        self.named = {multiplier.name: n for n, multiplier in enumerate(rules.multipliers) if multiplier.name}
-        self.formula = Formula(rules.score, [*VARIABLES, *self.named])
+class Tariff:
+    """The rows of points and multipliers that are left once both stations are known."""
 
-    def points(self, own: Station, other: Station, slot: Slot, sent: Values, received: Values) -> int:
+    def __init__(self, points: list[tuple[Test | None, int]], counted: list[_Counted]) -> None:
+        self._points, self._counted = points, counted
+
+    def points(self, slot: Slot, sent: Values, received: Values) -> int:
         for test, points in self._points:
-            if test is None or test(own, other, slot, sent, received):
+            if test is None or test(slot, sent, received):
                 return points
         return 0
 
-    def multipliers(
-        self, own: Station, other: Station, slot: Slot, sent: Values, received: Exchange
-    ) -> list[MultiplierKey]:
+    def multipliers(self, other: Station, slot: Slot, sent: Values, received: Exchange) -> list[MultiplierKey]:
         found = []
         for counted in self._counted:
-            if counted.test is None or counted.test(own, other, slot, sent, received.values):
+            if counted.test is None or counted.test(slot, sent, received.values):
                 if counted.field < 0:
                     value = getattr(other, counted.name)
                 else:
@@ -104,3 +94,21 @@ class Valuation:
                 if value:
                     found.append((counted.number, counted.scope(slot), value))
         return found
+
+
+class Valuation:
+    def __init__(self, rules: Rules) -> None:
+        fields = self._fields = [field.name for field in rules.exchange]
+        self._points = [(row, (_compile(row, fields), row.points)) for row in rules.points]
+        self._counted = [(row, _Counted(n, row, fields)) for n, row in enumerate(rules.multipliers)]
+        self._tariffs: dict[tuple[str, str], Tariff] = {}
+        self.named = {multiplier.name: n for n, multiplier in enumerate(rules.multipliers) if multiplier.name}
+        self.formula = Formula(rules.score, [*VARIABLES, *self.named])
+
+    def between(self, own: Station, other: Station) -> Tariff:
+        if (tariff := self._tariffs.get((own.kind, other.kind))) is None:
+            tariff = self._tariffs[own.kind, other.kind] = Tariff(
+                [row for when, row in self._points if _fits(when, self._fields, own, other)],
+                [row for when, row in self._counted if _fits(when, self._fields, own, other)],
+            )
+        return tariff
