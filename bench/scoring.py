@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
 
 from bench.common import Row, large_contest, timed, tisza, ttc, written
 from demo.rehearsal import COMMAND
@@ -31,7 +31,7 @@ def speed() -> Iterator[Row]:
     # The baseline refuses version 2.0.
     logs = {call: log.replace("LOG: 2.0", "LOG: 3.0") for call, log in large_contest().logs.items()}
     folder = written("half-million", Simulated(logs))
-    pairs = [(_score(folder)[0], timed([sys.executable, "-c", _BASELINE, folder])[0]) for _ in range(3)]
+    pairs = [(_score(folder)[0], timed([sys.executable, "-c", _BASELINE, folder])[0]) for _ in range(7)]
     ours, theirs = (median(times) for times in zip(*pairs, strict=True))
     yield Row(
         "Score 500,000 lines",
@@ -48,9 +48,10 @@ def growth() -> Iterator[Row]:
     # Simulated in another process: a child's peak memory starts from its parent's.
     with ProcessPoolExecutor(1) as pool:
         tenth, whole = pool.map(_prepare, (750, 7500), (550_000, 5_500_000))
-    before = _score(tenth)[0]
+    # Ten short runs around the long one meet about as much of the machine's changing speed as it does.
+    before = [_score(tenth)[0] for _ in range(5)]
     seconds, peak = _score(whole)
-    small = median([before, _score(tenth)[0], _score(tenth)[0]])
+    small = mean([*before, *(_score(tenth)[0] for _ in range(5))])
     found = f"{seconds:.0f} s, {seconds / small:.1f} times the {small:.1f} s for a tenth; {peak / 1e9:.2f} GB"
     yield Row("Score 5.5 million lines in 7,500 logs", found, seconds <= 12 * small and peak <= 3e9)
 

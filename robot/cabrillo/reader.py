@@ -54,7 +54,7 @@ def _tidy_time(text: str) -> int | None:
 
 _FRONTS = _Memo(_tidy_front)
 _TIMES = _Memo(_tidy_time)
-_CALLS = _Memo(lambda text: text if is_call(text) else None)
+_CALLS = _Memo(lambda text: sys.intern(text) if is_call(text) else None)
 
 
 class LogReader:

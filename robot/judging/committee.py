@@ -61,7 +61,7 @@ def _unusual(count: int, book: Book, usual_share: float) -> bool:
 
 
 def _clock(book: Book, edition: Edition) -> Iterator[Problem]:
-    gaps = [line.minute - other.minute for line in book.active if (other := line.partner)]
+    gaps = [line.gap for line in book.active if line.gap is not None]
     if len(gaps) >= 3:
         offset = median_low(gaps)
         if 2 <= abs(offset) < 10**7 and sum(abs(gap - offset) <= 1 for gap in gaps) >= 0.6 * len(gaps):

@@ -30,9 +30,15 @@ class Line(Struct, eq=False):
     minute: int
     slot: Slot
     verdict: str
-    # A copy of qso.sent.checked. The other log's line is far off in memory, and this saves a second trip there.
+    # The partner is far off in memory, and in a large contest each trip there is slow. So both exchanges are at hand,
+    # in the form in which they compare, and pairing notes what later steps need to know of the partner.
     sent: tuple[str, ...]
+    received: tuple[str, ...]
     partner: "Line | None" = None
+    # Minutes by which this line is later than its partner; None while it has none.
+    gap: int | None = None
+    # Both lines are valid, and agree in everything.
+    flawless: bool = False
     credited: bool = False
     points: int = 0
     penalty: int = 0
@@ -117,7 +123,9 @@ def open_book(entrant: Entrant, slots: Slots) -> Book:
             if slot not in entered:
                 entered[slot] = any(covers(category, slot) for category in categories)
             verdict = "" if entered[slot] else "off-category"
-        add(Line(qso, book, worked, minute, slot, verdict, qso.sent.checked, None, False, 0, 0, why))
+        line = Line(qso, book, worked, minute, slot, verdict, qso.sent.checked, qso.received.checked)
+        line.why = why
+        add(line)
     book.active = sorted(book.lines, key=_minute)
     return book
 

@@ -16,9 +16,7 @@ def pair(logs: dict[str, list[Line]], rules: Rules) -> None:
     """`logs` holds each station's lines in order of time."""
     tolerance = rules.checking.tolerance_minutes
     _pair_agreeing(logs, tolerance)
-    left = {
-        station: [line for line in lines if line.partner is None and line.worked] for station, lines in logs.items()
-    }
+    left = {station: [line for line in lines if line.gap is None and line.worked] for station, lines in logs.items()}
     _pair_miscopied_calls(left, tolerance)
     _pair_displaced(left, rules)
 
@@ -39,7 +37,13 @@ def _settle(candidates: list[Candidate]) -> None:
 
     for _, a, b in sorted(candidates, key=rank) if len(candidates) > 1 else candidates:
         if a.partner is None and b.partner is None:
-            a.partner, b.partner = b, a
+            _join(a, b)
+
+
+def _join(a: Line, b: Line) -> None:
+    a.partner, b.partner = b, a
+    a.gap = gap = a.minute - b.minute
+    b.gap = -gap
 
 
 def _faults(a: Line, b: Line) -> int:
@@ -68,7 +72,9 @@ def _pair_agreeing(logs: dict[str, list[Line]], tolerance: int) -> None:
             if len(mine) == 1 == len(theirs):
                 a, b = mine[0], theirs[0]
                 if -tolerance <= a.minute - b.minute <= tolerance:
-                    a.partner, b.partner = b, a
+                    _join(a, b)
+                    if a.sent == b.received and a.received == b.sent and not (a.verdict or b.verdict):
+                        a.flawless = b.flawless = True
             else:
                 near = ((a, b) for a in theirs for b in near_in_time(mine, a.minute, tolerance))
                 _settle([((_faults(a, b), abs(a.minute - b.minute)), a, b) for a, b in near])

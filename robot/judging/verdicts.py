@@ -25,7 +25,7 @@ class Attendance:
             if len(edition.parts) > 1:
                 self.appearances.update({line.worked for line in lines if not miscopied_call(line)})
             else:  # the quick way: a station with no log is named only by lines with no partner
-                self.appearances.update({line.worked for line in lines if line.partner is None})
+                self.appearances.update({line.worked for line in lines if line.gap is None})
 
     def without_log(self, station: str) -> str:
         enough = self.rules.credit and self.appearances[station] >= self.rules.min_logs
@@ -41,6 +41,8 @@ def cross_check(book: Book, attendance: Attendance, rules: Rules) -> None:
     tolerance, station, partly_paid = checking.tolerance_minutes, book.station, checking.busted_exchange_points > 0
     shared = "both" in (checking.miscopied_call_costs, checking.miscopied_exchange_costs, checking.out_of_period_costs)
     for line in book.active:
+        if line.flawless:
+            line.verdict, line.credited = "ok", True
         if line.verdict:
             continue
         other = line.partner
@@ -54,11 +56,9 @@ def cross_check(book: Book, attendance: Attendance, rules: Rules) -> None:
                 line.credited = line.verdict == "unverified"
         elif other.book.station != line.worked:
             line.verdict = "busted-call"
-        elif (other.slot is not line.slot or not -tolerance <= line.minute - other.minute <= tolerance) and (
-            apart := _displacement(line, other, tolerance)
-        ):
+        elif apart := _displacement(line, other, tolerance):
             line.verdict = apart
-        elif line.qso.received.checked != other.sent and differences(line.qso.received, other.qso.sent):
+        elif differences(line.qso.received, other.qso.sent):
             line.verdict = "busted-exchange"
             line.credited = partly_paid and not _partner_fault(line, other, station, rules)
         elif shared and (why := _partner_fault(line, other, station, rules)):
