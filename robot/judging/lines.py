@@ -1,5 +1,6 @@
 """The working state of one scoring run: each log, and each of its lines with its partner and verdict."""
 
+import sys
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass, field
 from operator import attrgetter
@@ -46,7 +47,7 @@ class Line(Struct, eq=False):
     why: str = ""
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Book:
     """One log on the judging table."""
 
@@ -97,7 +98,7 @@ def open_book(entrant: Entrant, slots: Slots) -> Book:
     """Gives each line the verdict that it earns by itself, or "" where the other logs must decide."""
     edition, rulings = slots.edition, entrant.rulings
     rules, aliases, shift = edition.rules, edition.aliases, rulings.shift
-    station = aliases.get(entrant.call, entrant.call)
+    station = sys.intern(aliases.get(entrant.call, entrant.call))  # as worked calls are, so they compare at a glance
     book = Book(entrant, station, checklog=entrant.checklog or bool(rulings.checklog), remarks=list(rulings.remarks))
     categories = [] if entrant.checklog else entrant.categories
     limited = bool(categories) and all(c.bands or c.modes or c.parts for c in categories)
