@@ -55,7 +55,8 @@ def _pair_agreeing(logs: dict[str, list[Line]], tolerance: int) -> None:
     waiting: dict[str, list[Line]] = {station: [] for station in logs}
     for station in sorted(logs):
         naming_us: dict[tuple[str, str, str], list[Line]] = defaultdict(list)
-        for line in waiting.pop(station):
+        # These lie all over memory. Copying the list fetches many at once; the loop alone would wait for each.
+        for line in waiting.pop(station).copy():
             naming_us[line.book.station, line.slot.band, line.slot.mode].append(line)
         ours: dict[tuple[str, str, str], list[Line]] = defaultdict(list)
         for line in logs[station]:

@@ -1,6 +1,7 @@
 """Points, multipliers, penalties and the score of a transmitting log."""
 
 from dataclasses import dataclass, field, replace
+from operator import attrgetter
 
 from msgspec import structs
 
@@ -58,11 +59,13 @@ class Tally:
         totals = Totals()
         multipliers, add_station = totals.multipliers, totals.stations.add
         others = []
-        for line in lines:
+        # One sweep fetches many scattered stations from memory at once; the loop alone would wait for each.
+        worked = list(map(stations.__getitem__, list(map(attrgetter("worked"), lines))))
+        for line, other in zip(lines, worked, strict=True):
             if line.verdict != "ok":
                 others.append(line)
                 continue
-            qso, other, slot = line.qso, stations[line.worked], line.slot
+            qso, slot = line.qso, line.slot
             tariff = between(own, other)
             line.points = tariff.points(slot, qso.sent.values, qso.received.values)
             totals.points += line.points
