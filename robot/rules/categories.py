@@ -154,9 +154,11 @@ def choose(sheet: Sheet, rules: Rules, chosen: str = "", subject: str = "", list
     if len(firsts) > rules.logs.max_entries or any(_overlap(a, b) for a, b in combinations(firsts, 2)):
         found = ", ".join(category.name for category in firsts)
         return Choice(problems=[error("several-categories", line, found=found, example=firsts[0].name)])
+    if choice.checklog or (firsts and all(len(fitting) == 1 for fitting in choice.entries)):
+        return choice
     found = " ".join(tags.values())[:100]
     choice.unsettled = [error("unknown-category" if tags else "no-category", line, found=found, choices=_menu(rules))]
-    return choice if firsts or choice.checklog else Choice(problems=choice.unsettled)
+    return choice if firsts else Choice(problems=choice.unsettled)
 
 
 def _menu(rules: Rules) -> dict[str, str]:
