@@ -202,6 +202,9 @@ def test_logs_left_behind_by_a_changed_rule_file_are_a_fault(tmp_path):
     extended(tmp_path, TTC, "[editions.2026-07-28]\nmoved_to = 2026-07-29\n")
     assert "1 (SP1AAA), 2 (DL2BBB), 3 (OK3CCC)" in club.json("status")["faults"][0]
     assert "FAULT  stored logs: ttc-spcwc 2026-07-28" in run("doctor", "--config", club.config).stdout
+    club.config.write_text(club.config.read_text().partition("[outgoing]")[0])
+    both = run("doctor", "--config", club.config).stdout
+    assert ("FAULT  outgoing mail" in both, "FAULT  stored logs" in both) == (True, True)
     club.run("accept", 1, "--date", "2026-07-29", "--reason", "The round was moved")
     club.run("withdraw", 2, "--reason", "Sent in error")
     assert club.json("status")["faults"][0].endswith(": 3 (OK3CCC).")

@@ -113,7 +113,8 @@ def examine(path: Path) -> Iterator[tuple[str, list[str]]]:
         ("imap mailbox", _mailbox, "imap."),
         ("outgoing mail", _sending, "outgoing."),
     ]
-    faulty = bool(faults)
+    # A rule file that did not load would make its logs look stranded, and a desk needs its templates and database.
+    desk_opens = not faults
     for name, check, needs in checks:
         # Wrong settings are not tried: that could send a password in the clear.
         if any(f": {needs}" in fault for fault in faults) or (check is _mailbox and not settings.file.imap):
@@ -126,8 +127,8 @@ def examine(path: Path) -> Iterator[tuple[str, list[str]]]:
             found += wrong.faults
         except imap_poller.FAULTS as failure:
             found.append(describe(failure))
-        faulty = faulty or bool(found)
+        if found and check in (_templates, _disk):
+            desk_opens = False
         yield name, found
-    # A rule file that did not load would make its logs look stranded.
-    if not faulty:
+    if desk_opens:
         yield "stored logs", list(_stored_logs(settings))
